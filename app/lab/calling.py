@@ -6,6 +6,7 @@ from app.engine.answer import DecodeOptions
 from app.engine.decode import decode
 from app.errors import quote
 from app.files.cells.problems import listing
+from app.findings import Finding, check
 from app.jobs import fingerprint
 from app.lab.grounds import groundless, unexplained
 from app.lab.record import Event, TargetAnswer
@@ -103,10 +104,11 @@ def _rounded(probability: float) -> float:
 
 def _reversals(
     run: Run, before: dict[str, TargetAnswer], after: dict[str, TargetAnswer]
-) -> Iterator[str]:
+) -> Iterator[Finding]:
     """A call that is taken back may have been reported already."""
     for target, old in before.items():
         for was in SETTLED:
             pairs = zip(run.samples, old.calls, after[target].calls, strict=True)
             if changed := [sample for sample, first, then in pairs if first == was != then]:
-                yield f"No longer {was} for {quote(target)}: {listing(changed)}."
+                text = f"No longer {was} for {quote(target)}: {listing(changed)}."
+                yield check("call_taken_back", text, samples=changed)

@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Iterator
 
+from app.findings import messages
 from app.lab.record import ControlCheck
 from app.lab.run import Pool, Run
 from app.lab.views import (
@@ -73,7 +74,7 @@ def standing_warnings(run: Run) -> list[str]:
     standing |= {retest.entry for by in run.retests.values() for retest in by.values()}
     warnings = [
         *run.history[-1].findings,
-        *(warning for entry in sorted(standing) for warning in run.history[entry].warnings),
+        *(found.message for entry in sorted(standing) for found in run.history[entry].warnings),
         *(
             f"{target}: {warning}"
             for target in run.protocol.rules.targets
@@ -140,7 +141,7 @@ def _history(run: Run) -> Iterator[HistoryEntry]:
             upload=event.upload,
             corrects=sorted({latest[subject] for subject in given if subject in latest}),
             plates=event.plates,
-            warnings=[*event.findings, *event.warnings],
+            warnings=[*event.findings, *messages(event.warnings)],
         )
         latest |= dict.fromkeys(given, entry)
 

@@ -4,15 +4,24 @@ Verdicts are written beside the readings that they rest on, so that no upgrade c
 """
 
 from datetime import datetime
-from typing import Literal
+from typing import Annotated, Literal
 
-from pydantic import BaseModel, Field, JsonValue
+from pydantic import BaseModel, BeforeValidator, Field, JsonValue
 
 from app.engine.answer import Call, Status
 from app.files.tables.unused import Unused
+from app.findings import Finding, check
 
 RunStatus = Literal["awaiting_results", "awaiting_retests", "invalid", "complete"]
 Metadata = dict[str, str | bool | int | float | None]
+
+
+def _coded(given: object) -> object:
+    """Format 2 kept only a finding's message."""
+    return check("recorded_warning", given) if isinstance(given, str) else given
+
+
+StoredFinding = Annotated[Finding, BeforeValidator(_coded)]
 
 
 class Tube(BaseModel):
@@ -59,6 +68,7 @@ class PlateCheck(BaseModel):
     plate: int
     controls: list[ControlCheck]
     faults: list[str] = Field(description="Any of these makes the readings invalid.")
+    findings: list[Finding] = Field(default_factory=list, description="The faults, with codes.")
     carried_from: int | None = Field(
         default=None, description="The entry that gave the controls, if this one is a correction."
     )
@@ -109,7 +119,7 @@ class Evidence(BaseModel):
     readings: dict[str, list[WellReading]] = Field(default_factory=dict)  # by pool, or by sample
     plates: list[PlateCheck] = Field(default_factory=list)
     likeness: str | None = None  # of a file's Cts: it is the same however the file is saved
-    warnings: list[str] = Field(default_factory=list)
+    warnings: list[StoredFinding] = Field(default_factory=list)
 
 
 class Event(Evidence):

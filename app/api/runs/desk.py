@@ -21,6 +21,7 @@ from app.api.service import Service, ServiceDep
 from app.engine import ENGINE_VERSION
 from app.engine.answer import DecodeOptions
 from app.files.tables.source import Reading
+from app.findings import check
 from app.lab.calling import conclude
 from app.lab.intake.rack import code_of, place_tubes
 from app.lab.intake.results import take_results
@@ -144,7 +145,9 @@ class Desk:
         )
         event = Event(**dict(evidence), stamp=stamp, upload=upload, request=self.request)
         if not upload.typed:
-            event.warnings += self._seen_before(event, run_id)
+            event.warnings += [
+                check("file_seen_before", t) for t in self._seen_before(event, run_id)
+            ]
         return event
 
     def _seen_before(self, event: Event, run_id: str | None) -> list[str]:
