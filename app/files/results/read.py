@@ -1,5 +1,6 @@
 """One outcome per pool from a results file of any supported kind."""
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 from pydantic import BaseModel, Field
@@ -18,6 +19,7 @@ from app.files.results.pools.outcomes import PoolOutcome, check_assay, question,
 from app.files.results.pools.repeats import check_repeats
 from app.files.results.records import Record, Results, Sought
 from app.files.tables.source import Reading
+from app.findings import Finding, check, stop
 from app.limits import Limits
 
 
@@ -62,6 +64,8 @@ class ResultsFile(NamedTuple):
     warnings: list[str]
     may_be_binary: bool  # only zeros and ones, taken for counts because no assay was named
     contaminated: bool = False  # a negative control amplified, so positives may be false too
+    findings: Sequence[Finding] = ()  # `warnings` are their messages
+    inhibited: Sequence[int] = ()  # pools with a signal, whose internal control passed in no well
 
 
 def read_results(
@@ -112,7 +116,11 @@ def read_results(
         failed_controls=failures,
     )
     may_be_binary = assay is None and all(outcome in (0, 1, None) for outcome in outcomes)
-    return ResultsFile(reading, warnings, may_be_binary, controls.contaminated)
+    findings = [
+        stop("control_failed", text) if text in failures else check("file_remark", text)
+        for text in warnings
+    ]
+    return ResultsFile(reading, warnings, may_be_binary, controls.contaminated, findings, [])
 
 
 def _well(record: Record) -> str:
