@@ -1,4 +1,5 @@
-# Put QGT_API_KEYS and QGT_REDIS_PASSWORD in a file called .env, then: docker compose up -d
+# Put QGT_REDIS_PASSWORD, and QGT_NAMED_KEYS or QGT_API_KEYS, in a file called .env. Then run:
+# docker compose up -d
 x-logging: &logging
   driver: json-file
   options: {max-size: 20m, max-file: "5"}
@@ -29,7 +30,9 @@ services:
     ports: ["${QGT_PUBLISH:-127.0.0.1:8000}:8000"]
     environment:
       <<: *shared-settings
-      QGT_API_KEYS: ${QGT_API_KEYS:?set QGT_API_KEYS in .env}
+      # With neither of these, the API refuses to start.
+      QGT_API_KEYS: ${QGT_API_KEYS:-}
+      QGT_NAMED_KEYS: ${QGT_NAMED_KEYS:-}
       QGT_REDIS_DISK: /valkey
       # A setting with no value is passed on from .env, if it is there.
       QGT_ROOT_PATH:

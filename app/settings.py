@@ -12,6 +12,7 @@ from pydantic import (
     Field,
     PositiveInt,
     ValidationError,
+    ValidationInfo,
     field_validator,
 )
 from pydantic_settings import BaseSettings, NoDecode, SettingsConfigDict
@@ -19,6 +20,7 @@ from pydantic_settings import BaseSettings, NoDecode, SettingsConfigDict
 from app.cores import usable_cores
 from app.errors import InvalidInput
 from app.limits import Limits
+from app.roles import parse_named_keys
 
 
 def _split(value: object) -> object:
@@ -43,7 +45,9 @@ def is_loopback(host: str) -> bool:
 
 
 class Settings(BaseSettings, Limits):
-    model_config = SettingsConfigDict(env_prefix="QGT_", env_ignore_empty=True, frozen=True)
+    model_config = SettingsConfigDict(
+        env_prefix="QGT_", env_ignore_empty=True, frozen=True, hide_input_in_errors=True
+    )
 
     host: str = "127.0.0.1"
     port: int = Field(default=8000, ge=0, le=65535)
@@ -56,6 +60,7 @@ class Settings(BaseSettings, Limits):
     redis_disk: DirectoryPath | None = None
 
     api_keys: CommaSeparated = Field(default=(), repr=False)
+    named_keys: CommaSeparated = Field(default=(), repr=False)
     allow_unauthenticated: bool = False
     allowed_hosts: CommaSeparated = ()
 
@@ -64,6 +69,16 @@ class Settings(BaseSettings, Limits):
     run_ttl_seconds: PositiveInt | None = None
     cache_ttl_seconds: PositiveInt = 30 * 24 * 3600
     log_level: Annotated[Literal["info", "warning", "error"], BeforeValidator(str.lower)] = "info"
+
+    @property
+    def key_required(self) -> bool:
+        return bool(self.api_keys or self.named_keys)
+
+    @field_validator("named_keys")
+    @classmethod
+    def _are_named_keys(cls, entries: tuple[str, ...], info: ValidationInfo) -> tuple[str, ...]:
+        parse_named_keys(entries, info.data.get("api_keys", ()))
+        return entries
 
     @field_validator("root_path")
     @classmethod

@@ -21,7 +21,10 @@ ROOT = Path(__file__).parent.parent
 TOOLS = Path(sys.executable).parent
 COMPOSE = (ROOT / "docker-compose.yml").read_text()
 DOCKERFILE = (ROOT / "Dockerfile").read_text().replace("\\\n", "")
-SECRETS = {"QGT_API_KEYS": "first-key,second-key", "QGT_REDIS_PASSWORD": "p@ss/w:rd#"}
+SECRETS = {
+    "QGT_NAMED_KEYS": "a:reader:first-key,b:operator:second-key",
+    "QGT_REDIS_PASSWORD": "p@ss/w:rd#",
+}
 
 
 def services(variables):
@@ -48,10 +51,20 @@ def test_the_files_pass_their_linters(command):
     assert result.returncode == 0, result.stdout + result.stderr
 
 
-@pytest.mark.parametrize("secret", SECRETS)
-def test_compose_needs_both_secrets(secret):
-    with pytest.raises(KeyError, match=secret):
-        services({name: value for name, value in SECRETS.items() if name != secret})
+def test_compose_needs_a_password_and_passes_on_both_kinds_of_key():
+    with pytest.raises(KeyError, match="QGT_REDIS_PASSWORD"):
+        services({"QGT_API_KEYS": "key"})
+    given = SECRETS | {"QGT_API_KEYS": "key"}
+    assert given.items() <= services(given)["api"]["environment"].items()
+
+
+def test_with_no_key_the_api_of_compose_refuses_to_start(tmp_path):
+    api = services({"QGT_REDIS_PASSWORD": "password"})["api"]
+    given = {name: value for name, value in api["environment"].items() if value is not None}
+    given |= dict(re.findall(r"(QGT_HOST)=(\S+)", DOCKERFILE)) | {"QGT_REDIS_DISK": str(tmp_path)}
+    with Process([TOOLS / "qgt", *api["command"][1:]], tmp_path / "api.log", given) as refused:
+        assert refused.process.wait(60) == 2
+        assert "QGT_NAMED_KEYS" in refused.log()
 
 
 def test_compose_hides_valkey_and_passes_on_every_limit():

@@ -47,6 +47,6 @@ def bare_app(service: Service) -> FastAPI:
         app.include_router(router)
     handle_errors(app)
 
-    plain_schema, key_required = app.openapi, bool(service.settings.api_keys)
+    plain_schema, key_required = app.openapi, service.settings.key_required
     app.openapi = cache(lambda: openapi.complete(plain_schema(), key_required=key_required))  # type: ignore[method-assign]
     return app

@@ -5,6 +5,7 @@ import threading
 from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import AbstractContextManager, contextmanager
+from contextvars import copy_context
 from typing import Annotated, TypeVar
 
 from fastapi import Depends, Request
@@ -42,8 +43,9 @@ class Service:
         self._threads = ThreadPoolExecutor(settings.max_open_requests)
 
     async def run(self, work: Callable[[], T]) -> T:
-        """Do blocking work off the event loop."""
-        return await asyncio.get_running_loop().run_in_executor(self._threads, work)
+        """Do blocking work off the event loop. It can ask for the `current_caller`."""
+        loop = asyncio.get_running_loop()
+        return await loop.run_in_executor(self._threads, copy_context().run, work)
 
     def design(self, design_id: str) -> Design:
         """Blocks. A stored design, or the built-in example."""

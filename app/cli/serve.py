@@ -56,10 +56,10 @@ def run(args: argparse.Namespace) -> int:
 
 def _listen(settings: Settings) -> socket.socket:
     host, port = settings.host, settings.port
-    if not (is_loopback(host) or settings.api_keys or settings.allow_unauthenticated):
+    if not (is_loopback(host) or settings.key_required or settings.allow_unauthenticated):
         raise InvalidInput(
-            f"anyone who can reach {host!r} could use the service: set QGT_API_KEYS, "
-            "or QGT_ALLOW_UNAUTHENTICATED=true if that is what you want"
+            f"anyone who can reach {host!r} could use the service: set QGT_API_KEYS or "
+            "QGT_NAMED_KEYS, or QGT_ALLOW_UNAUTHENTICATED=true if that is what you want"
         )
     family = socket.AF_INET6 if ":" in host else socket.AF_INET
     try:

@@ -7,6 +7,7 @@ from fastapi import Response
 
 from app.api.bodies.fields import check_decoder
 from app.api.bodies.uploads import LIGHT_PAIRS, LIGHT_SECONDS
+from app.api.caller import require
 from app.api.decodes.queued import queue_decode
 from app.api.service import Service
 from app.engine.answer import Answer, DecodeOptions, Outcomes
@@ -67,6 +68,7 @@ def decode_or_queue(
         elif affordable:
             answers = _try_batch(design, plates, options, settings.inline_seconds)
         if answers is None:
+            require("operator", "queue a decode this large, which stores its results")
             return queue_decode(service, design, plates, options, batch, warnings)
     service.metrics.count_plates(answer.status for answer in answers)
     for answer in answers:

@@ -17,6 +17,7 @@ from starlette.types import Message
 
 from app import logs
 from app.api.bodies.replay import replaying
+from app.api.caller import set_caller
 from app.api.deputies.line import PIECE_BYTES, AnswerHead, Line, RequestHead
 from app.engine.warmup import warm_up
 
@@ -84,6 +85,7 @@ async def _serve(app: FastAPI, end: socket.socket) -> None:
 
 async def _answer(app: FastAPI, line: Line, head: RequestHead, body: bytes, ceiling: int) -> None:
     complete = False
+    set_caller(head.caller)
 
     async def send(message: Message) -> None:
         nonlocal complete

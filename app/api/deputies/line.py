@@ -8,8 +8,9 @@ import socket
 from collections.abc import Iterable
 from typing import NamedTuple, Self
 
-from pydantic import BaseModel, ConfigDict
+from pydantic import BaseModel, ConfigDict, Field
 
+from app.api.caller import Caller, current_caller
 from app.engine.answer import Status
 
 PIECE_BYTES = 2**18
@@ -24,12 +25,13 @@ class _Head(BaseModel):
 
 
 class RequestHead(_Head):
-    """The parts of an ASGI scope that the routes read."""
+    """The parts of an ASGI scope that the routes read, and whose request it is."""
 
     method: str
     path: str
     query_string: bytes
     request_id: str
+    caller: Caller = Field(default_factory=current_caller)
 
 
 class AnswerHead(_Head):

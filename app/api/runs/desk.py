@@ -13,6 +13,7 @@ from fastapi import Depends, Request, Response
 
 from app.api import examples
 from app.api.bodies.uploads import is_light
+from app.api.caller import current_caller
 from app.api.decodes.placement import is_quick
 from app.api.protocols.routes import find_protocol
 from app.api.runs.request import Signed
@@ -165,11 +166,8 @@ class Desk:
 
 
 async def _desk(request: Request, service: ServiceDep) -> Desk:
-    bearer = request.headers.get("authorization", "").partition(" ")[2].strip()
-    digest = hashlib.sha256(bearer.encode("latin-1")).hexdigest()
     repeatable = await keyed(request) if request.method == "POST" else None
-    key = digest[:12] if service.settings.api_keys else None
-    return Desk(service, key, repeatable.request if repeatable else None)
+    return Desk(service, current_caller().fingerprint, repeatable.request if repeatable else None)
 
 
 DeskDep = Annotated[Desk, Depends(_desk)]

@@ -6,7 +6,10 @@ from ipaddress import ip_address
 
 from starlette.types import Scope
 
+from app.api.caller import Caller, require, set_caller
+from app.api.server.permissions import permission_for
 from app.errors import Forbidden, Unauthorized, quote
+from app.roles import Role, parse_named_keys
 from app.settings import Settings, is_loopback
 
 
@@ -14,26 +17,38 @@ def needs_key(path: str) -> bool:
     return path.startswith(("/v1", "/metrics"))
 
 
+def _known(key: str, role: Role, name: str | None = None) -> tuple[bytes, Caller]:
+    digest = hashlib.sha256(key.encode()).digest()
+    return digest, Caller(role, name, digest.hex()[:12])
+
+
 class Access:
     def __init__(self, settings: Settings) -> None:
-        self._digests = [hashlib.sha256(key.encode()).digest() for key in settings.api_keys]
+        named = parse_named_keys(settings.named_keys, settings.api_keys)
+        self._callers = [_known(key, "admin") for key in settings.api_keys]
+        self._callers += [_known(each.key, each.role, each.name) for each in named]
         self._names = {name.lower() for name in settings.allowed_hosts}
         self._any_address = settings.allow_unauthenticated
 
     def check(self, scope: Scope, headers: dict[bytes, bytes]) -> None:
-        if not self._digests:
+        """Refuses the request, or makes its caller known to the routes."""
+        if not self._callers:
             self._check_site(scope, headers)
+            set_caller(Caller("admin"))
         elif needs_key(scope["path"]):
-            self._check_key(headers.get(b"authorization", b""))
+            set_caller(self._owner_of_key(headers.get(b"authorization", b"")))
+            require(*permission_for(scope["method"], scope["path"]))
 
-    def _check_key(self, header: bytes) -> None:
+    def _owner_of_key(self, header: bytes) -> Caller:
         scheme, _, key = header.partition(b" ")
         if scheme.lower() != b"bearer":
             raise Unauthorized("this service needs a key: send 'Authorization: Bearer KEY'")
         # Digests are all one length, and every one is compared, so timing tells nothing.
         digest = hashlib.sha256(key.strip()).digest()
-        if not sum(hmac.compare_digest(digest, known) for known in self._digests):
+        owners = [caller for known, caller in self._callers if hmac.compare_digest(digest, known)]
+        if not owners:
             raise Unauthorized("the key is not one of this service's")
+        return owners[0]
 
     def _check_site(self, scope: Scope, headers: dict[bytes, bytes]) -> None:
         """With no key to lack, any page in the user's browser could otherwise call the service."""

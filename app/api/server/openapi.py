@@ -5,6 +5,7 @@ from typing import Any
 
 from app.api.server.access import needs_key
 from app.api.server.idempotency import PARAMETER, creates
+from app.api.server.permissions import permission_for
 from app.api.server.problems import MEDIA_TYPE, Problem
 
 DESCRIPTION = """\
@@ -32,8 +33,9 @@ TAGS = [
 ]
 
 _PROBLEMS = {
-    "4XX": "The request was refused: 401 for the key, 403 for a foreign Host or Origin, 404, "
-    "408 for a stalled upload, 413 past a limit, 422 for invalid input, 429 when busy.",
+    "4XX": "The request was refused: 401 for the key, 403 for too low a role or a foreign Host or "
+    "Origin, 404, 408 for a stalled upload, 413 past a limit, 422 for invalid input, 429 when "
+    "busy.",
     "503": "Redis is unreachable or full, or the kernels are not loaded. See `Retry-After`.",
 }
 
@@ -44,7 +46,11 @@ def complete(schema: dict[str, Any], *, key_required: bool) -> dict[str, Any]:
         components["schemas"].pop(unused, None)
     components["schemas"]["Problem"] = Problem.model_json_schema()
     components["securitySchemes"] = {
-        "key": {"type": "http", "scheme": "bearer", "description": "One of `QGT_API_KEYS`."}
+        "key": {
+            "type": "http",
+            "scheme": "bearer",
+            "description": "A key of `QGT_API_KEYS` or `QGT_NAMED_KEYS`.",
+        }
     }
     for model in components["schemas"].values():
         for field in model.get("properties", {}).values():
@@ -58,6 +64,8 @@ def complete(schema: dict[str, Any], *, key_required: bool) -> dict[str, Any]:
                 operation["responses"][status] = {"description": description, "content": content}
             if method == "post" and creates(path, operation["responses"]):
                 operation.setdefault("parameters", []).append(PARAMETER)
+            if needs_key(path):
+                operation["x-least-role"] = permission_for(method.upper(), path).role
             if key_required and needs_key(path):
                 operation["security"] = [{"key": []}]
     return schema

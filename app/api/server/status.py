@@ -1,4 +1,4 @@
-"""Health, readiness and metrics."""
+"""Health, readiness, metrics, and whose key is in use."""
 
 from typing import Literal
 
@@ -7,10 +7,12 @@ from fastapi.responses import PlainTextResponse
 from prometheus_client import CONTENT_TYPE_PLAIN_0_0_4
 from pydantic import BaseModel, Field
 
+from app.api.caller import current_caller
 from app.api.service import ServiceDep
 from app.engine import ENGINE_VERSION
 from app.engine.core.kernel_cache import cache_fault
 from app.errors import Unavailable
+from app.roles import Role
 from app.store.connection import StorageError
 
 router = APIRouter(tags=["Status"])
@@ -28,10 +30,15 @@ class Readiness(BaseModel):
     warnings: list[str] = Field(description="What needs an operator, though plates are decoded.")
 
 
+class Me(BaseModel):
+    name: str | None = Field(description="Null unless the key is one of `QGT_NAMED_KEYS`.")
+    role: Role = Field(description="A key of `QGT_API_KEYS`, or a service with none, is `admin`.")
+
+
 @router.head("/health", include_in_schema=False)
 @router.get("/health", summary="Is the process alive?")
 async def health(request: Request) -> Health:
-    return Health(status="ok", key_required=bool(request.app.state.service.settings.api_keys))
+    return Health(status="ok", key_required=request.app.state.service.settings.key_required)
 
 
 @router.head("/ready", include_in_schema=False)
@@ -59,3 +66,10 @@ async def ready(service: ServiceDep) -> Readiness:
 @router.get("/metrics", response_class=PlainTextResponse, summary="Prometheus metrics")
 async def metrics(service: ServiceDep) -> Response:
     return Response(await service.run(service.metrics.render), media_type=CONTENT_TYPE_PLAIN_0_0_4)
+
+
+@router.get("/v1/me", summary="Whose key is this?")
+async def read_me() -> Me:
+    """Each route's `x-least-role` is the lowest role that may call it."""
+    caller = current_caller()
+    return Me(name=caller.name, role=caller.role)
