@@ -1,5 +1,14 @@
 """The one error family. Each error carries its stable code and its HTTP status."""
 
+from typing import NamedTuple
+
+
+class Choices(NamedTuple):
+    """The parameter that settles a refusal, and the values to choose from."""
+
+    parameter: str
+    values: tuple[str, ...]
+
 
 class QgtError(Exception):
     """`detail` names the cause and the place. It may quote labels, so it is never logged."""
@@ -7,9 +16,11 @@ class QgtError(Exception):
     status = 500
     code = "internal_error"
 
-    def __init__(self, detail: str, *, code: str | None = None) -> None:
+    def __init__(
+        self, detail: str, *, code: str | None = None, choices: Choices | None = None
+    ) -> None:
         super().__init__(detail)
-        self.detail = detail
+        self.detail, self.choices = detail, choices
         if code is not None:
             self.code = code
 

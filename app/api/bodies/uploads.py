@@ -55,7 +55,9 @@ class Upload(NamedTuple):
             one_line = self.body and b"\n" not in self.body and b"\r" not in self.body
             if one_line and self.content_type.startswith("application/x-www-form-urlencoded"):
                 hint = "The body is one line: `curl -d` drops line ends, `--data-binary` keeps them"
-                raise InvalidInput(f"{error.detail}. {hint}", code=error.code) from None
+                raise InvalidInput(
+                    f"{error.detail}. {hint}", code=error.code, choices=error.choices
+                ) from None
             raise
 
     def filename(self) -> str | None:

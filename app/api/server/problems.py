@@ -33,10 +33,15 @@ class Problem(BaseModel):
     code: str = Field(description="Stable, for programs to act on.")
     detail: str = Field(description="The cause and the place, for people to read.")
     field: str | None = Field(default=None, description="The field at fault, where that is known.")
+    choices: dict[str, str | list[str]] | None = Field(
+        default=None,
+        description="What settles a refused file: a `parameter`, and the `values` to choose from.",
+    )
 
 
 def problem(error: QgtError, field: str | None = None) -> Response:
-    return _respond(error.status, error.code, error.detail, _HEADERS.get(error.status), field)
+    more = {"field": field, "choices": error.choices and error.choices._asdict()}
+    return _respond(error.status, error.code, error.detail, _HEADERS.get(error.status), **more)
 
 
 def unforeseen(scope: Scope) -> Response:
@@ -46,7 +51,7 @@ def unforeseen(scope: Scope) -> Response:
 
 
 def _respond(
-    status: int, code: str, detail: str, headers: Mapping[str, str] | None, field: str | None = None
+    status: int, code: str, detail: str, headers: Mapping[str, str] | None, **more: object
 ) -> Response:
     body: dict[str, Any] = {
         "type": "about:blank",
@@ -54,11 +59,9 @@ def _respond(
         "status": status,
         "code": code,
         "detail": detail,
-    }
+    } | {name: value for name, value in more.items() if value}
     # json.dumps escapes what UTF-8 cannot carry, such as a lone surrogate quoted from the request.
-    return Response(
-        json.dumps(body | ({"field": field} if field else {})), status, headers, MEDIA_TYPE
-    )
+    return Response(json.dumps(body), status, headers, MEDIA_TYPE)
 
 
 def handle_errors(app: FastAPI) -> None:

@@ -1,20 +1,24 @@
 """The two ways a file is refused, and how messages list things."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Iterable
 from itertools import islice
 
 from pydantic import ValidationError
 
-from app.errors import InvalidInput, quote
+from app.errors import Choices, InvalidInput, quote
 
 
-def invalid(detail: str) -> InvalidInput:
-    return InvalidInput(detail, code="invalid_file")
+def invalid(detail: str, parameter: str = "", values: Iterable[object] = ()) -> InvalidInput:
+    """If one of `values` for `parameter` would settle it, they are offered as choices."""
+    texts = tuple(dict.fromkeys(str(value)[:200] for value in islice(values, 100) if value))
+    choices = Choices(parameter, texts) if texts else None
+    return InvalidInput(detail, code="invalid_file", choices=choices)
 
 
-def ambiguous(detail: str) -> InvalidInput:
+def ambiguous(detail: str, parameter: str = "", values: Iterable[object] = ()) -> InvalidInput:
     """The file has more than one reading. `detail` names the parameter that settles it."""
-    return InvalidInput(detail, code="ambiguous_file")
+    choices = invalid(detail, parameter, values).choices
+    return InvalidInput(detail, code="ambiguous_file", choices=choices)
 
 
 def listing(values: Collection[object], most: int = 8) -> str:

@@ -22,7 +22,9 @@ def check_lists(design: Design, options: DesignOptions) -> list[str]:
                 raise ambiguous(
                     f"no pool would hold more than one item, so {quote(labels[0])} may be a list "
                     "or a range. Write it as S1;S2;S3 or S1-S3; if it is one label, set "
-                    "cells=labels"
+                    "cells=labels",
+                    "cells",
+                    ["labels"],
                 )
         return [f"No pool holds more than one item, so check the labels: {listing(items, 3)}."]
     if design.n_pairs == design.n_items * design.n_pools:

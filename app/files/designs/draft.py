@@ -41,7 +41,9 @@ class Draft:
         if len(self.members) == self.n_columns:
             raise ambiguous(
                 f"both sides of the design number {self.n_columns}, and no heading says which is "
-                "the pools: set rows=pools or rows=items"
+                "the pools: set rows=pools or rows=items",
+                "rows",
+                ("pools", "items"),
             )
         longer: Side = "items" if len(self.members) > self.n_columns else "pools"
         return longer, "taking the longer side for the items"

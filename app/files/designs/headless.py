@@ -162,7 +162,9 @@ def _layout(table: Table, entries: list[Entry]) -> DesignLayout | None:
         advice = "layout=unnamed for a member, or `pool_column` and `item_column` for pairs"
     raise ambiguous(
         f"{table.place(entries[0].row)}: the first cell of each row, such as {quote(labels[0])}, "
-        f"may be its label or one of its members: set {advice}"
+        f"may be its label or one of its members: set {advice}",
+        "layout",
+        ["unnamed"] if repeats else ["members", "unnamed"],
     )
 
 

@@ -39,7 +39,9 @@ def read_lists(sheet: Sheet, sides: Sides, layout: DesignLayout | None, limits: 
     if side == "items" and cells.ranges and sheet.options.cells is None:
         raise ambiguous(
             f"{quote(cells.ranges[0])} may be two pools, or all the pools between them: write two "
-            "with a semicolon, or set cells=lists for a range"
+            "with a semicolon, or set cells=lists for a range",
+            "cells",
+            ["lists"],
         )
     entries = tell_apart(sheet, sides, cells.entries)
     check_entries(sheet, sides, entries)

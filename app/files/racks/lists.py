@@ -191,7 +191,9 @@ def _only(columns: list[int], header: Row | None, what: str, parameter: str) -> 
         names = [(header and header.cell(column)) or column + 1 for column in columns]
         raise ambiguous(
             f"the columns {listing(names)} could each hold the {what}: set `{parameter}`. If "
-            "they all do, put them one below the other"
+            "they all do, put them one below the other",
+            parameter,
+            names,
         )
     return columns[0]
 

@@ -35,9 +35,8 @@ class Targets:
             chosen = {pair for pair in self._pairs if test(*pair)}
             names = sorted({self._spellings[caseless(target)] for target, _ in chosen if target})
             if len(names) > 1:
-                raise ambiguous(
-                    f"{parameter}: {quote(wanted)} stands for {listing(names)}: choose one"
-                )
+                detail = f"{parameter}: {quote(wanted)} stands for {listing(names)}: choose one"
+                raise ambiguous(detail, parameter, names)
             if chosen:
                 kept = [record for record in self._records if (record.target, record.dye) in chosen]
                 return names[0] if names else kept[0].dye, kept
@@ -51,15 +50,15 @@ class Targets:
                 f"{parameter}: {quote(wanted)} was asked for, but the file names no target. If a "
                 "column does, name it with `target_column`"
             )
-        raise invalid(f"{parameter}: {quote(wanted)} is not one of {listing(self.names, 20)}")
+        detail = f"{parameter}: {quote(wanted)} is not one of {listing(self.names, 20)}"
+        raise invalid(detail, parameter, self.names)
 
     def only(self, controls: set[str]) -> tuple[str | None, list[Record]]:
         """The one target that is not among the `controls`."""
         names = [name for name in self.names if name not in controls]
         if len(names) > 1:
-            raise ambiguous(
-                f"the file has the targets {listing(names, 20)}: choose one with `target`"
-            )
+            detail = f"the file has the targets {listing(names, 20)}: choose one with `target`"
+            raise ambiguous(detail, "target", names)
         left_out = set(map(caseless, controls))
         kept = [r for r in self._records if caseless(r.target or r.dye) not in left_out]
         if not kept:
@@ -78,7 +77,7 @@ def select_run(records: list[Record], wanted: str | None) -> list[Record]:
             return kept
     if not (known := runs_in(records)):
         raise invalid(f"run: {quote(wanted)} was asked for, but the file has no column of runs")
-    raise invalid(f"run: {quote(wanted)} is not one of {listing(known)}")
+    raise invalid(f"run: {quote(wanted)} is not one of {listing(known)}", "run", known)
 
 
 def runs_in(records: list[Record]) -> list[str]:

@@ -17,13 +17,13 @@ def named_column(parameter: str, name: str, header: Row | None, width: int) -> i
     """`name` is a heading, or else a column's number from 1."""
     found = columns_headed(name, header) if header else []
     if len(found) > 1:
-        raise ambiguous(
-            f"{parameter}: {quote(name)} heads columns {listing([c + 1 for c in found])}: give "
-            "one of those numbers instead"
-        )
+        numbers = [column + 1 for column in found]
+        detail = f"{parameter}: {quote(name)} heads columns {listing(numbers)}"
+        raise ambiguous(f"{detail}: give one of those numbers instead", parameter, numbers)
     if found:
         return found[0]
     if name.isascii() and name.isdigit() and len(name) < 8 and 1 <= int(name) <= width:
         return int(name) - 1
     headings = f"one of the headings {listing(header.filled, 20)}, or " if header else ""
-    raise invalid(f"{parameter}: {quote(name)} is not {headings}a column from 1 to {width}")
+    detail = f"{parameter}: {quote(name)} is not {headings}a column from 1 to {width}"
+    raise invalid(detail, parameter, header.filled if header else range(1, width + 1))

@@ -133,7 +133,8 @@ def choose_sheet(
     best = [(table, what) for table, what in found if what.rank == top]
     if len(best) > 1:
         names = [table.sheet for table, _ in best]
-        raise ambiguous(f"the sheets {listing(names)} could each hold the {noun}: set `sheet`")
+        detail = f"the sheets {listing(names)} could each hold the {noun}: set `sheet`"
+        raise ambiguous(detail, "sheet", names)
     return best[0] if best else None
 
 

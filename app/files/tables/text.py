@@ -78,6 +78,8 @@ def _narrow_text(data: bytes) -> tuple[str, str]:
         line = len(text[: foreign.end()].splitlines())
         raise ambiguous(
             f"line {line} is neither UTF-8 nor Western (cp1252) text: save the file as UTF-8, or "
-            "name its code page, as in encoding=cp1251"
+            "name its code page, as in encoding=cp1251",
+            "encoding",
+            ("cp1250", "cp1251", "cp1253", "gb18030", "big5", "shift_jis", "euc_kr"),
         )
     return text.translate(_WESTERN), "utf-8 with cp1252" if mixed else "cp1252"

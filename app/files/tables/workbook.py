@@ -68,7 +68,8 @@ def read_workbook(data: bytes, sheet: str | None, limits: Limits) -> list[Table]
     limits.check("max_file_cells", book["cells"], "cells, up to the workbook's farthest one,")
     limits.check("max_workbook_bytes", book["text"], "characters in the workbook's cells")
     if sheet is not None and not book["sheets"]:
-        raise invalid(f"sheet: {quote(sheet)} is not one of {listing(book['names'])}")
+        names = book["names"]
+        raise invalid(f"sheet: {quote(sheet)} is not one of {listing(names)}", "sheet", names)
     unread = [Table([], sheet=name, unread=True) for name in book["unread"]]
     return [_table(*sheet) for sheet in book["sheets"]] + unread
 

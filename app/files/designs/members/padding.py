@@ -60,7 +60,9 @@ def _zero_pads(rows: list[list[str]], others: set[str], *, asked: bool) -> bool:
         return True
     raise ambiguous(
         "'0' only ever ends a row, so it may be padding or a label: set cells=lists for padding, "
-        "or cells=labels"
+        "or cells=labels",
+        "cells",
+        ("lists", "labels"),
     )
 
 

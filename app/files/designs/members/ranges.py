@@ -92,7 +92,9 @@ def _are_ranges(
         return False
     raise ambiguous(
         f"{listing(short, 3)} may be a range or a label: set cells=lists for ranges, or "
-        "cells=labels"
+        "cells=labels",
+        "cells",
+        ("lists", "labels"),
     )
 
 

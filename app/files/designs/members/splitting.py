@@ -144,7 +144,9 @@ def _judged(split: Lists, known: set[str], mark: str, *, is_listing: bool, asked
     if is_common or numeric or recurs:
         raise ambiguous(
             f"{listing(sorted(rest), 3)} may be a list or one label: set cells=lists or "
-            "cells=labels"
+            "cells=labels",
+            "cells",
+            ("lists", "labels"),
         )
     return plain
 

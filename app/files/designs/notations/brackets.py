@@ -73,7 +73,9 @@ def bracketed_layout(table: Table, text: str) -> DesignLayout | None:
     if all(len(row.cells) == 2 for row in table.rows):
         raise ambiguous(
             f"{table.rows[0].cells} may be a pool and an item, or two members of one pool: set "
-            "layout=pairs or layout=unnamed"
+            "layout=pairs or layout=unnamed",
+            "layout",
+            ("pairs", "unnamed"),
         )
     return "unnamed"
 

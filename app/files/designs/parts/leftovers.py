@@ -48,7 +48,9 @@ def rows_left_out(sheet: Sheet, sides: Sides) -> set[int]:
     if is_melted and len(set(map(frozenset, found.values()))) > 1:
         raise ambiguous(
             f"every pair is listed, and {listing([c.name for c in found])} could each say which "
-            "ones hold: set `ignore_column` to those that do not"
+            "ones hold: set `ignore_column` to those that do not",
+            "ignore_column",
+            [column.name for column in found],
         )
     for column, rows in found.items():
         sheet.use([column], "selection")
@@ -87,7 +89,9 @@ def _check_withdrawn(sheet: Sheet, column: Column, label: Column, left_out: set[
             raise ambiguous(
                 f"{sheet.table.place(row, column.index)} says {quote(cell)} of "
                 f"{quote(label.cells[row])}. Delete the rows of what was not pooled; if all of "
-                f"it was, set ignore_column={column.name}"
+                f"it was, set ignore_column={column.name}",
+                "ignore_column",
+                [column.name],
             )
 
 
@@ -105,7 +109,9 @@ def check_rivals(sheet: Sheet, sides: Sides) -> None:
             if len(chosen) == 1 and (merged := _tells_apart(column, chosen[0])):
                 raise ambiguous(
                     f"{column} tells apart {side} that {chosen[0]} calls {listing(merged, 3)}. "
-                    f"Set `{PARAMETERS[side]}` to the column that identifies them"
+                    f"Set `{PARAMETERS[side]}` to the column that identifies them",
+                    PARAMETERS[side],
+                    (column.name, chosen[0].name),
                 )
 
 
@@ -196,7 +202,9 @@ def _check_positions(sheet: Sheet, sides: Sides, entries: list[Entry]) -> None:
     if len(held) > 1 and all(each == set(counting_labels(len(each))) for each in held.values()):
         raise ambiguous(
             f"{items} starts from 1 in every pool, so it may be a place in the pool: set "
-            f"`item_column` to the column that identifies the items, such as {rivals[0]}"
+            f"`item_column` to the column that identifies the items, such as {rivals[0]}",
+            "item_column",
+            [column.name for column in rivals],
         )
 
 

@@ -132,7 +132,9 @@ def _doubt(plate: Column, noun: str, label: str, if_one: str) -> InvalidInput:
         )
     return ambiguous(
         f"{quote(label)} comes with several values of {plate}. If it is a different {noun} with "
-        f"each, set plate_column={plate.name}; if it is one {noun}, {if_one}"
+        f"each, set plate_column={plate.name}; if it is one {noun}, {if_one}",
+        "plate_column",
+        [plate.name],
     )
 
 

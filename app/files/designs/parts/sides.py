@@ -60,7 +60,9 @@ def _by_heading(sheet: Sheet, side: Side, free: list[Column]) -> list[Column]:
             both = ", or once for each to use both" if side == "pools" else ""
             raise ambiguous(
                 f"{main} and {rival} both name {side}, and do not agree: set "
-                f"`{PARAMETERS[side]}` to the one that identifies them{both}"
+                f"`{PARAMETERS[side]}` to the one that identifies them{both}",
+                PARAMETERS[side],
+                (main.name, rival.name),
             )
     if plainer := [column for column in names if _is_plain(column) and not _is_plain(main)]:
         sheet.warnings.append(
@@ -193,7 +195,9 @@ def _by_default(sheet: Sheet, side: Side, free: list[Column], across: list[Colum
     if len({stem(column.heading) for column in found if column.role.kind != "blank"}) > 1:
         raise ambiguous(
             f"which of {listing([column.name for column in found])} holds the {side}? Set "
-            f"`{PARAMETERS[side]}`, once for each column that does"
+            f"`{PARAMETERS[side]}`, once for each column that does",
+            PARAMETERS[side],
+            [column.name for column in found],
         )
     return found
 

@@ -94,7 +94,9 @@ def _check_alike(sheet: Sheet, label: Column | None, members: list[Column]) -> N
             raise ambiguous(
                 f"{main} and {column} do not look like members of one list. Set `pool_column` "
                 "and `item_column` to the columns that hold them, once for each, or set "
-                "`ignore_column` to the one that holds neither"
+                "`ignore_column` to the one that holds neither",
+                "ignore_column",
+                (main.name, column.name),
             )
         if is_odd:
             sheet.warnings.append(f"Both {main} and {column} were read as members.")

@@ -23,6 +23,11 @@ class Column:
     def title(self) -> str:
         return self.heading or f"column {self.index + 1}"
 
+    @property
+    def name(self) -> str:
+        """As a parameter would name it."""
+        return self.heading or str(self.index + 1)
+
     @cached_property
     def texts(self) -> Counter[str]:
         return Counter(self.cells.values())

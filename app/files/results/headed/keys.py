@@ -96,7 +96,9 @@ def _find_names(columns: list[Column], roles: Roles, brief: Brief) -> Column | N
                 parameter = "item_column" if brief.sought.by_item else "pool_column"
                 raise ambiguous(
                     f"a row is {quote(other)} under {quote(best.title)} and {quote(cell)} under "
-                    f"{quote(rival.title)}: say which holds the names with `{parameter}`"
+                    f"{quote(rival.title)}: say which holds the names with `{parameter}`",
+                    parameter,
+                    (best.name, rival.name),
                 )
     return best
 

@@ -130,7 +130,9 @@ def check_sense(column: Column, terms: Vocabulary) -> list[str]:
     if answers and are_answers and is_inverted(column.heading):
         raise ambiguous(
             f"{quote(answers[0])} under {quote(column.title)} may not mean a positive: if these "
-            "are the results, say which text is which with `negative` and `positive`"
+            "are the results, say which text is which with `negative` and `positive`",
+            "positive",
+            column.texts,
         )
     is_named = measure_named(column.heading) is not None
     if is_routine(column.heading) and not is_named and not column.holds_words(terms):
@@ -180,7 +182,9 @@ def _check_distinct(chosen: list[Column]) -> None:
             raise ambiguous(
                 f"columns {other.index + 1} and {column.index + 1} are both headed "
                 f"{quote(column.title)}: if they are different targets, give the number of one as "
-                "`column`; only if they are repeated tests of one, set replicates=true"
+                "`column`; only if they are repeated tests of one, set replicates=true",
+                "column",
+                (other.index + 1, column.index + 1),
             )
 
 
@@ -245,5 +249,7 @@ def last_resort(columns: list[Column], instrument: Instrument, terms: Vocabulary
     shown = [f"{quote(c.title)} (with {quote(next(iter(c.texts)))})" for c in filled[:12]]
     raise ambiguous(
         f"no column is known to hold results{': ' if shown else ''}{', '.join(shown)}. Name it "
-        "with `column`, and its words with `negative` and `positive`"
+        "with `column`, and its words with `negative` and `positive`",
+        "column",
+        [column.name for column in filled],
     )

@@ -100,7 +100,9 @@ def _rejoin_decimals(table: Table, brief: Brief) -> list[Row]:
             if whole and firsts[: len(names)] != names:
                 raise ambiguous(
                     f"{table.place(split[0].number)} may be a pool and its result, or a number "
-                    "with a decimal comma: head the columns `pool,result`, or set delimiter=tab"
+                    "with a decimal comma: head the columns `pool,result`, or set delimiter=tab",
+                    "delimiter",
+                    ["tab"],
                 )
             return rows
     joined = {row.number for row in split}
