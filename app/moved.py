@@ -12,6 +12,11 @@ MOVED = {
     "api.answers": "api.decodes.answers",
     "api.decode": "api.decodes.routes",
     "api.decoding": "api.decodes.placement",
+    "api.deputies": "api.request_processes",
+    "api.deputies.deputy": "api.request_processes.child",
+    "api.deputies.handover": "api.request_processes.handover",
+    "api.deputies.line": "api.request_processes.channel",
+    "api.deputies.pool": "api.request_processes.pool",
     "api.design_input": "api.designs.request",
     "api.fields": "api.bodies.fields",
     "api.file_bodies": "api.bodies.uploads",
@@ -23,6 +28,7 @@ MOVED = {
     "api.status": "api.server.status",
     "api.sweep_input": "api.sweeps.request",
     "api.validation": "api.server.validation",
+    "cli.embedded.ballast": "cli.embedded.disk_reserve",
     "engine.arrays": "engine.core.arrays",
     "engine.graphs": "engine.families",
     "engine.graphs.patterns": "engine.families.patterns",
@@ -77,6 +83,7 @@ MOVED = {
     "files.wells": "files.cells.wells",
     "files.workbook": "files.tables.workbook",
     "files.workbook_child": "files.tables.workbook_child",
+    "store.room": "store.storage_space",
 }
 
 

@@ -6,8 +6,8 @@ from importlib.metadata import version
 from fastapi import FastAPI
 from fastapi_offline import FastAPIOffline
 
-from app.api.deputies.handover import Handover
-from app.api.deputies.pool import Deputies
+from app.api.request_processes.handover import Handover
+from app.api.request_processes.pool import RequestProcesses
 from app.api.resources import ROUTERS
 from app.api.server import openapi
 from app.api.server.gate import Gate
@@ -17,11 +17,11 @@ from app.api.server.problems import handle_errors
 from app.api.service import Service
 
 
-def create_app(service: Service, deputies: Deputies | None = None) -> FastAPI:
+def create_app(service: Service, request_processes: RequestProcesses | None = None) -> FastAPI:
     """The routes within their middleware, of which the last added is the first to see a request."""
     app = bare_app(service)
-    if deputies:
-        app.add_middleware(Handover, service=service, deputies=deputies)
+    if request_processes:
+        app.add_middleware(Handover, service=service, request_processes=request_processes)
     app.add_middleware(Idempotency, service=service)
     app.add_middleware(Gate, service=service)
     app.add_middleware(Prefix, prefix=service.settings.root_path)
@@ -29,7 +29,7 @@ def create_app(service: Service, deputies: Deputies | None = None) -> FastAPI:
 
 
 def bare_app(service: Service) -> FastAPI:
-    """The routes alone, as a deputy runs them."""
+    """The routes alone, as a request process runs them."""
     app: FastAPI = FastAPIOffline(
         title="qgt",
         summary="A decoder, planner and simulator for pooled tests",

@@ -45,7 +45,7 @@ class Metrics(Collector):
             self._plates.update(statuses)
 
     def take_plates(self) -> Counter[Status]:
-        """The counts since they were last taken, for a deputy to pass on."""
+        """The counts since they were last taken, for a request process to pass on."""
         with self._plates_lock:
             taken, self._plates = self._plates, Counter()
         return taken

@@ -11,8 +11,8 @@ import uvicorn
 
 from app import logs
 from app.api.application import bare_app, create_app
-from app.api.deputies.deputy import fork_template
-from app.api.deputies.pool import Deputies
+from app.api.request_processes.child import fork_template
+from app.api.request_processes.pool import RequestProcesses
 from app.api.service import Service
 from app.engine.warmup import warm_up
 from app.settings import load_settings
@@ -23,9 +23,9 @@ _RECOMPILE_SECONDS = 30.0
 
 
 class _Server(uvicorn.Server):
-    def __init__(self, service: Service, deputies: Deputies) -> None:
+    def __init__(self, service: Service, request_processes: RequestProcesses) -> None:
         config = uvicorn.Config(
-            create_app(service, deputies),
+            create_app(service, request_processes),
             log_config=None,
             access_log=False,
             server_header=False,
@@ -62,7 +62,7 @@ def _keep_up(service: Service) -> None:
     while True:
         try:
             with suppress(StorageError):
-                service.room.watch()
+                service.storage_space.watch()
             with suppress(StorageError):
                 store.upkeep()
                 if not checked and (faults := store.durability_faults()):
@@ -78,9 +78,11 @@ def serve(listener: socket.socket) -> None:
     logs.configure_logs("api", settings.log_level)
     gc.freeze()
     gc.enable()
-    deputies = Deputies(fork_template(lambda: bare_app(Service(settings)), listener))
+    request_processes = RequestProcesses(
+        fork_template(lambda: bare_app(Service(settings)), listener)
+    )
     service = Service(settings, light_only=True)
-    server = _Server(service, deputies)
+    server = _Server(service, request_processes)
     threading.Thread(target=_warm, args=(service,), daemon=True).start()
     threading.Thread(target=_keep_up, args=(service,), daemon=True).start()
     server.run([listener])

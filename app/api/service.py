@@ -16,7 +16,7 @@ from app.engine.design import Design
 from app.errors import TooLarge, Unavailable
 from app.limits import LIGHT
 from app.settings import Settings
-from app.store.room import Room
+from app.store.storage_space import StorageSpace
 from app.store.store import Store
 
 T = TypeVar("T")
@@ -27,14 +27,14 @@ _LIGHT_STORED_BYTES = 2**20
 
 
 class Service:
-    """With `light_only`, the limits are tight, and `TooLarge` sends a request to a deputy."""
+    """With `light_only`, the limits are tight, and `TooLarge` hands a request over."""
 
     def __init__(self, settings: Settings, *, light_only: bool = False) -> None:
         tight = {name: min(most, getattr(settings, name)) for name, most in LIGHT.items()}
         self.settings = settings.model_copy(update=tight) if light_only else settings
         self.light_only = light_only
         self.store = Store(settings)
-        self.room = Room(settings)
+        self.storage_space = StorageSpace(settings)
         self.metrics = Metrics(self.store)
         self.warm = threading.Event()
         self.kernel_failure: str | None = None
@@ -58,13 +58,13 @@ class Service:
     def admit_stored(self, size: int) -> None:
         """Call before reading a record of `size` bytes."""
         if self.light_only and size > _LIGHT_STORED_BYTES:
-            raise TooLarge("this is work for a deputy")
+            raise TooLarge("this is work for a request process")
 
     @contextmanager
     def turn(self, *, light: bool) -> Iterator[None]:
-        """Unless the block is `light`, only a deputy enters it. Nothing may be written before."""
+        """Unless the block is `light`, it is for a request process. Write nothing before it."""
         if self.light_only and not light:
-            raise TooLarge("this is work for a deputy")
+            raise TooLarge("this is work for a request process")
         yield
 
     def heavy(self) -> AbstractContextManager[None]:

@@ -57,7 +57,7 @@ def test_a_disk_that_something_else_fills_can_still_be_read_and_emptied(server, 
     first, second, *_ = (f"/v1/designs/{design['id']}" for design in listed)
     with suppress(OSError):
         filler.write_bytes(bytes(24 * 2**20))
-    wait_for(lambda: server.events("the data disk is full, so its ballast was given up"))
+    wait_for(lambda: server.events("the data disk is full, so its reserve was given up"))
     with server.redis() as redis:
         wait_for(lambda: redis.info("memory")["maxmemory"] == 1, 20)
     refusal(client.post("/v1/sweeps", json=sweep()), 503, "storage_full")

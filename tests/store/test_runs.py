@@ -80,7 +80,7 @@ def test_a_run_that_was_stored_in_format_2_keeps_its_calls(keyed):
     assert [target["entry"] for target in after["targets"].values()] == [2, 1]
 
 
-def test_a_run_knows_its_size_and_a_long_one_is_read_and_deleted_by_a_deputy(keyed):
+def test_a_run_knows_its_size_and_a_long_one_is_read_and_deleted_by_a_request_process(keyed):
     run, _ = decoded(keyed.client, "D")
     key, path = keys.run(run["id"]), f"/v1/runs/{run['id']}"
     with keyed.redis() as redis:

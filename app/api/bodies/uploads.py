@@ -17,7 +17,7 @@ from app.limits import LIGHT
 
 Model = TypeVar("Model", bound=BaseModel)
 
-# Work within all of these need not wait for a deputy.
+# Work within all of these need not wait for a request process.
 LIGHT_BYTES = 200_000
 LIGHT_PAIRS = LIGHT["max_pairs"]
 LIGHT_SECONDS = 2.0

@@ -26,7 +26,7 @@ _PLATE_ITEMS, _PLATE_PAIRS = 384, 384 * 8
 
 
 def is_quick(design: Design, options: DecodeOptions, n_plates: int = 1) -> bool:
-    """Whether a decode need not wait for a deputy.
+    """Whether a decode need not wait for a request process.
 
     A lab's plate never does, unless it asks for more than the default decoder. The estimate alone
     would not do: for loads it is several times the slowest plate.

@@ -72,7 +72,7 @@ def handle_errors(app: FastAPI) -> None:
     @app.exception_handler(QgtError)
     async def own(request: Request, error: QgtError) -> Response:
         if isinstance(error, TooLarge) and request.app.state.service.light_only:
-            raise error  # for a deputy to take
+            raise error  # for a request process to take
         return problem(error)
 
     @app.exception_handler(StorageError)

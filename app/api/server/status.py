@@ -49,11 +49,11 @@ async def ready(service: ServiceDep) -> Readiness:
     try:
         workers = await service.run(service.store.workers.count)
     except StorageError:
-        if service.room.has_no_disk():
+        if service.storage_space.has_no_disk():
             detail = "Redis cannot run, since its disk is full: free space on it"
             raise Unavailable(detail, code="storage_full") from None
         raise
-    warnings = [service.room.shortage] if service.room.shortage else []
+    warnings = [service.storage_space.shortage] if service.storage_space.shortage else []
     if not workers:
         warnings.append("no worker is ready, so jobs wait: if that lasts, see the workers' logs")
     if fault := cache_fault():

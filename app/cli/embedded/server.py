@@ -11,8 +11,8 @@ from importlib.util import find_spec
 from pathlib import Path
 from urllib.parse import quote
 
-from app.cli.embedded.ballast import tend_ballast
 from app.cli.embedded.damage import beyond_repair, mend
+from app.cli.embedded.disk_reserve import tend_disk_reserve
 from app.cli.supervisor import Child
 from app.errors import InvalidInput
 
@@ -32,7 +32,7 @@ class _Valkey(Child):
         self._failed_starts = 0
 
     def tend(self) -> None:
-        tend_ballast(self._folder)
+        tend_disk_reserve(self._folder)
         super().tend()
 
     def prepare(self, last_status: int | None) -> None:

@@ -1,4 +1,4 @@
-"""Middleware that gives a deputy each request that proves too large for the API process."""
+"""Middleware that passes on each request that proves too large for the API process."""
 
 import asyncio
 from contextlib import suppress
@@ -8,8 +8,8 @@ from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
 from app import logs
 from app.api.bodies.replay import replaying
-from app.api.deputies.line import AnswerHead, Line, RequestHead
-from app.api.deputies.pool import Deputies
+from app.api.request_processes.channel import AnswerHead, Channel, RequestHead
+from app.api.request_processes.pool import RequestProcesses
 from app.api.service import Service
 from app.errors import TooLarge, Unavailable
 
@@ -17,10 +17,10 @@ from app.errors import TooLarge, Unavailable
 class Handover:
     """A route is begun again from the start, so it must check its limits before it writes."""
 
-    def __init__(self, app: ASGIApp, service: Service, deputies: Deputies) -> None:
+    def __init__(self, app: ASGIApp, service: Service, request_processes: RequestProcesses) -> None:
         self._app = app
         self._service = service
-        self._deputies = deputies
+        self._request_processes = request_processes
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
         if scope["type"] != "http" or not scope["path"].startswith("/v1"):
@@ -43,9 +43,9 @@ class Handover:
     async def _relay(self, head: RequestHead, body: bytes, send: Send) -> None:
         await self._service.run(self._service.wait_for_kernels)
         try:
-            async with self._deputies.one() as line:
-                await line.send([head.model_dump_json().encode(), body])
-                await self._pass_back(line, send)
+            async with self._request_processes.one() as channel:
+                await channel.send([head.model_dump_json().encode(), body])
+                await self._pass_back(channel, send)
         except (EOFError, OSError):
             logs.warning("a process died while answering a large request")
             raise Unavailable(
@@ -53,21 +53,21 @@ class Handover:
                 code="process_died",
             ) from None
 
-    async def _pass_back(self, line: Line, send: Send) -> None:
+    async def _pass_back(self, channel: Channel, send: Send) -> None:
         async def promptly(message: Message) -> None:
-            # A client that has stopped reading would otherwise keep its deputy for ever.
+            # A client that has stopped reading would otherwise keep its process for ever.
             try:
                 async with asyncio.timeout(self._service.settings.max_body_pause_seconds):
                     await send(message)
             except TimeoutError:
                 raise ClientDisconnect from None
 
-        head = AnswerHead.model_validate_json(await line.receive())
+        head = AnswerHead.model_validate_json(await channel.receive())
         self._service.metrics.count_plates(head.plates)
         await promptly(
             {"type": "http.response.start", "status": head.status, "headers": head.headers}
         )
-        while piece := await line.receive():
+        while piece := await channel.receive():
             await promptly({"type": "http.response.body", "body": piece, "more_body": True})
         if head.spent:
-            line.writer.close()
+            channel.writer.close()

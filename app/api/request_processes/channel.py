@@ -1,4 +1,4 @@
-"""The socket between the API and one deputy, and what goes over it.
+"""The socket between the API and one request process, and what goes over it.
 
 A request is its head and its body. An answer is its head, pieces of its body, and an empty piece.
 """
@@ -37,10 +37,10 @@ class RequestHead(_Head):
 class AnswerHead(_Head):
     status: int
     plates: dict[Status, int]  # decoded for this request, for the metrics
-    spent: bool  # the deputy has grown, and should be replaced
+    spent: bool  # the request process has grown, and should be replaced
 
 
-class Line(NamedTuple):
+class Channel(NamedTuple):
     reader: asyncio.StreamReader
     writer: asyncio.StreamWriter
 
@@ -50,10 +50,15 @@ class Line(NamedTuple):
 
     async def send(self, frames: Iterable[bytes]) -> None:
         for frame in frames:
-            self.writer.writelines((len(frame).to_bytes(_LENGTH_BYTES), frame))
+            # Not `writelines`: on Python 3.12 and 3.13 an empty frame leaves the loop spinning.
+            self.writer.write(len(frame).to_bytes(_LENGTH_BYTES))
+            self.writer.write(frame)
             await self.writer.drain()
 
     async def receive(self) -> bytes:
         """Raises `EOFError` or `OSError` if the other end has gone."""
         length = int.from_bytes(await self.reader.readexactly(_LENGTH_BYTES))
         return await self.reader.readexactly(length)
+
+
+Line = Channel  # its released name

@@ -1,4 +1,4 @@
-"""The API's deputies: one to a core, and a bounded queue for them."""
+"""The API's request processes: one to a core, and a bounded queue for them."""
 
 import asyncio
 import signal
@@ -7,41 +7,41 @@ from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager
 
 from app import logs
-from app.api.deputies.line import Line
+from app.api.request_processes.channel import Channel
 from app.cores import usable_cores
 from app.errors import Busy
 
 _MOST_WAITING = 32
 
 
-class Deputies:
+class RequestProcesses:
     def __init__(self, template: socket.socket) -> None:
         self._template = template
-        self._idle: list[Line] = []
+        self._idle: list[Channel] = []
         count = max(usable_cores(), 2)
         self._running = asyncio.Semaphore(count)
         self._admitted = asyncio.Semaphore(count + _MOST_WAITING)
 
     @asynccontextmanager
-    async def one(self) -> AsyncIterator[Line]:
-        """Waits for a deputy. It is ended if the block fails, is cancelled or closes the line."""
+    async def one(self) -> AsyncIterator[Channel]:
+        """Waits for a process. It is ended if the block fails, is cancelled or closes it."""
         if self._admitted.locked():
             raise Busy("too many large requests are waiting; try again shortly")
         async with self._admitted, self._running:
-            line = await self._take()
+            channel = await self._take()
             try:
-                yield line
+                yield channel
             except BaseException:
-                line.writer.transport.abort()
+                channel.writer.transport.abort()
                 raise
-            self._idle.append(line)
+            self._idle.append(channel)
 
-    async def _take(self) -> Line:
+    async def _take(self) -> Channel:
         while self._idle:
-            line = self._idle.pop()
-            if not (line.writer.is_closing() or line.reader.at_eof()):
-                return line
-            line.writer.close()
+            channel = self._idle.pop()
+            if not (channel.writer.is_closing() or channel.reader.at_eof()):
+                return channel
+            channel.writer.close()
         ours, theirs = socket.socketpair()
         with theirs:
             try:
@@ -50,4 +50,7 @@ class Deputies:
                 # With threads running, no other can be forked. The supervisor starts both afresh.
                 logs.warning("restarting, since the template for large requests has died")
                 signal.raise_signal(signal.SIGTERM)
-        return await Line.over(ours)
+        return await Channel.over(ours)
+
+
+Deputies = RequestProcesses  # its released name

@@ -18,7 +18,7 @@ _MOST_MARGIN_BYTES = 256 * 2**20
 _NO_DISK_BYTES = 2**16
 
 
-class Room:
+class StorageSpace:
     def __init__(self, settings: Settings) -> None:
         self._redis = connect(settings)
         self._disk = settings.redis_disk
@@ -60,3 +60,6 @@ class Room:
             with suppress(ResponseError):  # one is under way
                 self._redis.bgrewriteaof()
         return spare < margin
+
+
+Room = StorageSpace  # its released name

@@ -14,12 +14,14 @@ from tests.bodies import PLATE, labelled_sweep, long_search, refusal, regular, s
 from tests.day import export, outcomes, post, rack, start_run
 from tests.processes import Server, descendants, is_alive, memory_mb, wait_for
 
-N_DEPUTIES = max(usable_cores(), 2)
+N_PROCESSES = max(usable_cores(), 2)
 
 
 @pytest.fixture(scope="module")
 def server(tmp_path_factory):
-    with Server(tmp_path_factory.mktemp("deputies"), QGT_MAX_BODY_PAUSE_SECONDS="1") as running:
+    with Server(
+        tmp_path_factory.mktemp("request_processes"), QGT_MAX_BODY_PAUSE_SECONDS="1"
+    ) as running:
         yield running.wait_until_ready()
 
 
@@ -30,7 +32,7 @@ def large(server):
     return response
 
 
-def deputies(server):
+def request_processes(server):
     """Below the API is their template, and below that are they."""
     (api,) = server.children("api")
     return list(filter(is_alive, descendants(api)[1:]))
@@ -70,10 +72,10 @@ def qpcr_plates(client):
 def test_small_work_passes_long_searches_which_stop_when_their_clients_go(server):
     client = server.client
     with ExitStack() as stack:
-        for _ in range(N_DEPUTIES + 1):
+        for _ in range(N_PROCESSES + 1):
             stack.enter_context(closing(begin_long_search(server)))
-        wait_for(lambda: len(deputies(server)) == N_DEPUTIES)
-        busy = deputies(server)
+        wait_for(lambda: len(request_processes(server)) == N_PROCESSES)
+        busy = request_processes(server)
         recipe = {"family": "optimized", "n_items": 96, "pools_per_item": 3, "pool_size": 12}
         design = client.post("/v1/designs", json={"generate": recipe}).headers["Location"]
         plate = workbook([["count"], *[[0]] * 24])
@@ -90,9 +92,9 @@ def test_small_work_passes_long_searches_which_stop_when_their_clients_go(server
             *qpcr_plates(client),
         ):
             assert response.status_code == 200, response.text
-        assert deputies(server) == busy
-    wait_for(lambda: not deputies(server), 10, "the end of the searches")
-    wait_for(lambda: sum(e["status"] == 499 for e in server.events("request")) == N_DEPUTIES + 1)
+        assert request_processes(server) == busy
+    wait_for(lambda: not request_processes(server), 10, "the end of the searches")
+    wait_for(lambda: sum(e["status"] == 499 for e in server.events("request")) == N_PROCESSES + 1)
 
 
 def test_a_large_answer_is_whole_and_takes_none_of_the_apis_memory(server, large):
@@ -105,7 +107,7 @@ def test_a_large_answer_is_whole_and_takes_none_of_the_apis_memory(server, large
     assert memory_mb(api, "VmHWM") - before < 30
 
 
-def test_a_client_that_stops_reading_gives_up_its_deputy(server, large):
+def test_a_client_that_stops_reading_gives_up_its_request_process(server, large):
     def given_up():
         return [e for e in server.events("request") if e["request_id"] == "stalled"]
 
@@ -120,7 +122,7 @@ def test_a_small_workbook_that_is_large_inside_gets_the_operators_limits(server)
     assert server.client.post("/v1/designs/example/decode", content=plate).status_code == 200
 
 
-def test_a_deputys_plates_are_counted(server):
+def test_plates_are_counted_in_a_request_process_too(server):
     name = 'qgt_plates_total{status="unique",where="api"}'
     before = server.metric(name)
     body = PLATE | {"decoder": {"name": "auto", "search_budget": 10**8}}
@@ -128,12 +130,12 @@ def test_a_deputys_plates_are_counted(server):
     assert server.metric(name) == before + 1
 
 
-def test_a_deputy_that_dies_costs_one_request(server):
-    for pid in deputies(server):
+def test_a_request_process_that_dies_costs_one_request(server):
+    for pid in request_processes(server):
         os.kill(pid, signal.SIGKILL)
-    wait_for(lambda: not deputies(server))
+    wait_for(lambda: not request_processes(server))
     with closing(begin_long_search(server)) as connection:
-        os.kill(wait_for(lambda: deputies(server))[0], signal.SIGKILL)
+        os.kill(wait_for(lambda: request_processes(server))[0], signal.SIGKILL)
         response = connection.getresponse()
         assert (response.status, json.load(response)["code"]) == (503, "process_died")
     assert server.client.post("/v1/designs", json=regular(30_000)).status_code == 201
@@ -153,9 +155,9 @@ def test_a_sweep_reads_a_stored_design_once(server, large):
     assert response.status_code == 202
 
 
-def test_deputies_end_with_the_api(server):
+def test_request_processes_end_with_the_api(server):
     with closing(begin_long_search(server)):
         (api,) = server.children("api")
-        below = wait_for(lambda: deputies(server) and descendants(api))
+        below = wait_for(lambda: request_processes(server) and descendants(api))
         os.kill(api, signal.SIGKILL)
         wait_for(lambda: not any(map(is_alive, below)), 10)

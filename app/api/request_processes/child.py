@@ -1,4 +1,4 @@
-"""A deputy, and the template process that deputies are forked from."""
+"""A request process, and the template process that they are forked from."""
 
 import asyncio
 import gc
@@ -18,7 +18,7 @@ from starlette.types import Message
 from app import logs
 from app.api.bodies.replay import replaying
 from app.api.caller import set_caller
-from app.api.deputies.line import PIECE_BYTES, AnswerHead, Line, RequestHead
+from app.api.request_processes.channel import PIECE_BYTES, AnswerHead, Channel, RequestHead
 from app.engine.warmup import warm_up
 
 # Behind small plates, and ahead of the workers' simulations.
@@ -29,13 +29,13 @@ _MOST_GROWTH_BYTES = 100 * 2**20
 def fork_template(make_app: Callable[[], FastAPI], listener: socket.socket) -> socket.socket:
     """Call this before any thread starts, since a fork would copy its locks as they stand.
 
-    Each socket that is then sent over the result gets a deputy. All of them end with this process.
+    Each socket that is then sent over the result gets a request process. All end with this one.
     """
     ours, theirs = socket.socketpair()
     if os.fork() == 0:
         ours.close()
         listener.close()
-        _live(partial(_fork_deputies, theirs, make_app))
+        _live(partial(_fork_request_processes, theirs, make_app))
     theirs.close()
     return ours
 
@@ -50,7 +50,7 @@ def _live(work: Callable[[], None]) -> NoReturn:
         os._exit(0)
 
 
-def _fork_deputies(orders: socket.socket, make_app: Callable[[], FastAPI]) -> None:
+def _fork_request_processes(orders: socket.socket, make_app: Callable[[], FastAPI]) -> None:
     os.nice(_NICENESS)
     signal.signal(signal.SIGCHLD, signal.SIG_IGN)  # so that the system reaps them
     app = None
@@ -63,27 +63,29 @@ def _fork_deputies(orders: socket.socket, make_app: Callable[[], FastAPI]) -> No
         with socket.socket(fileno=ends[0]) as end:
             if os.fork() == 0:
                 orders.close()
-                _live(partial(_be_deputy, app, end))
+                _live(partial(_be_request_process, app, end))
 
 
-def _be_deputy(app: FastAPI, end: socket.socket) -> None:
+def _be_request_process(app: FastAPI, end: socket.socket) -> None:
     os.setpgid(0, 0)
     signal.signal(signal.SIGCHLD, signal.SIG_DFL)
     asyncio.run(_serve(app, end))
 
 
 async def _serve(app: FastAPI, end: socket.socket) -> None:
-    """The line is read even during a request, since its closing is the order to stop."""
-    line, ceiling = await Line.over(end), _peak_bytes() + _MOST_GROWTH_BYTES
+    """The channel is read even during a request, since its closing is the order to stop."""
+    channel, ceiling = await Channel.over(end), _peak_bytes() + _MOST_GROWTH_BYTES
     async with asyncio.TaskGroup() as answering:
         with suppress(EOFError, OSError):
             while True:
-                head = RequestHead.model_validate_json(await line.receive())
-                answering.create_task(_answer(app, line, head, await line.receive(), ceiling))
+                head = RequestHead.model_validate_json(await channel.receive())
+                answering.create_task(_answer(app, channel, head, await channel.receive(), ceiling))
         _end()
 
 
-async def _answer(app: FastAPI, line: Line, head: RequestHead, body: bytes, ceiling: int) -> None:
+async def _answer(
+    app: FastAPI, channel: Channel, head: RequestHead, body: bytes, ceiling: int
+) -> None:
     complete = False
     set_caller(head.caller)
 
@@ -96,11 +98,11 @@ async def _answer(app: FastAPI, line: Line, head: RequestHead, body: bytes, ceil
                 plates=app.state.service.metrics.take_plates(),
                 spent=_peak_bytes() > ceiling,
             )
-            return await line.send([answer.model_dump_json().encode()])
+            return await channel.send([answer.model_dump_json().encode()])
         data = message.get("body", b"")
-        await line.send(data[at : at + PIECE_BYTES] for at in range(0, len(data), PIECE_BYTES))
+        await channel.send(data[at : at + PIECE_BYTES] for at in range(0, len(data), PIECE_BYTES))
         if complete := not message.get("more_body"):
-            await line.send([b""])
+            await channel.send([b""])
 
     # The application logs and answers its own errors, and then raises them again.
     with suppress(Exception):
