@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator
+from functools import partial
 from typing import Annotated, Literal, Self
 
 import numpy as np
@@ -13,10 +14,10 @@ from app.engine.design import Design
 from app.engine.evidence.assay import BaseAssay, Caution, WeighedPlate
 from app.engine.evidence.draws import Trials
 from app.engine.evidence.readings import Outcome, PoolResult, Readings, read_ct
-from app.engine.loads.law import Loads, NormalLoads
+from app.engine.loads.law import Loads, NormalLoads, positive_before
 from app.engine.loads.levels import COARSEST_STEP, Levels, levels_of, step_for, weigh_levels
 from app.engine.loads.plate import LoadPlate
-from app.engine.loads.well import Well, read_wells
+from app.engine.loads.well import WellModel, read_wells
 from app.engine.solvers.decoder import BaseDecoder, Iterative, Searching
 from app.engine.solvers.solution import Solution
 from app.errors import TooLarge
@@ -40,7 +41,11 @@ class QpcrAssay(BaseAssay):
 
     kind: Literal["qpcr"] = "qpcr"
     one_copy_ct: Annotated[Real, Shown("Ct of one copy")] = Field(
-        default=38, ge=15, le=100, description="The intercept of the lab's standard curve."
+        default=38,
+        ge=15,
+        le=100,
+        description="The Ct of a well in which one copy amplifies. It is usually earlier than the "
+        "standard curve's intercept, since not every nominal copy amplifies.",
     )
     sigma: Annotated[Real, Shown("Spread of replicates")] = Field(
         default=0.4, gt=0, le=5, description="The SD of replicate Cts at high loads, in cycles."
@@ -59,7 +64,26 @@ class QpcrAssay(BaseAssay):
         description="The Cts of single positive samples: `mean` and `sd`, or the lab's own `cts`.",
     )
     cutoff: Annotated[Annotated[Real, Field(gt=0)] | None, Shown("Ct cut-off")] = Field(
-        default=None, description="A Ct at or past this counts as no amplification."
+        default=None,
+        description="A Ct at or past this counts as no amplification, and a sample that would "
+        "read so alone counts as negative.",
+    )
+    # Left out of a dump at their defaults, so that ids and cache keys are as they were released.
+    pool_offset: Annotated[Real, Shown("Extra cycles in a pool")] = Field(
+        default=0,
+        ge=-15,
+        le=15,
+        description="Cycles that a pool reads later than dilution alone would make it. "
+        "It may be negative.",
+        exclude_if=lambda offset: offset == 0,
+    )
+    single_sigma: Annotated[
+        Annotated[Real, Field(gt=0, le=5)] | None, Shown("Spread of single tests")
+    ] = Field(
+        default=None,
+        description="The SD of a sample's own test around what its pools imply, in cycles. "
+        "If it is left out, it is `sigma`.",
+        exclude_if=lambda sigma: sigma is None,
     )
 
     @model_validator(mode="after")
@@ -68,10 +92,11 @@ class QpcrAssay(BaseAssay):
         return self
 
     @property
-    def well(self) -> Well:
+    def well(self) -> WellModel:
         gain, cutoff = math.log2(1 + self.efficiency), self.cutoff or math.inf
         numbers = self.one_copy_ct, gain, self.sigma, self.dropout, self.stray, cutoff
-        return Well(*map(float, numbers))
+        by_size = self.single_sigma or self.sigma, 2 ** (-self.pool_offset * gain)
+        return WellModel(*map(float, numbers + by_size))
 
     def read(self, outcome: Outcome, pool_size: int) -> float:
         ct = read_ct(outcome)
@@ -81,13 +106,20 @@ class QpcrAssay(BaseAssay):
         return 0 < outcome < (self.cutoff or math.inf)
 
     def weigh(self, design: Design, readings: Readings) -> LoadPlate:
-        well, cts, levels, wild_pools = self.well, readings.values, self._levels(design), []
-        latest = self.one_copy_ct + _LATE_CYCLES + 2 * self.sigma
+        cts, wild_pools = readings.values, []
+        latest = self.one_copy_ct + _LATE_CYCLES + 2 * max(self.sigma, self.single_sigma or 0)
         if (wild := (cts > 0) & ((cts < _EARLIEST_CT) | (cts > latest))).any():
             wild_pools = np.unique(readings.pools()[wild]).tolist()
             readings = readings.without(wild)
+        return self._plate(design, readings, wild_pools, self._levels(design).step)
+
+    def _plate(self, design: Design, readings: Readings, wild: list[int], step: float) -> LoadPlate:
+        well = self.well
+        levels = levels_of(well, self.loads, step)
         likelihoods = weigh_levels(well, levels, readings, design.pool_sizes)
-        return LoadPlate(design, readings, wild_pools, well, levels, likelihoods)
+        is_fine = step < COARSEST_STEP
+        coarse = partial(self._plate, design, readings, wild, COARSEST_STEP) if is_fine else None
+        return LoadPlate(design, readings, wild, well, levels, likelihoods, coarse)
 
     def cautions(
         self, design: Design, results: list[PoolResult], plate: WeighedPlate, solution: Solution
@@ -108,15 +140,15 @@ class QpcrAssay(BaseAssay):
         """With no noise. Infinite if clean."""
         defective = trials.defectives()
         cts = np.full(defective.shape, np.inf)
-        cts[defective] = self.loads.quantiles(trials.item_fractions()[defective], self.one_copy_ct)
+        before = positive_before(self.cutoff or math.inf, self.loads, self.one_copy_ct)
+        fractions = trials.item_fractions()[defective]
+        cts[defective] = self.loads.quantiles(fractions, self.one_copy_ct, before)
         return cts
 
     def draw(self, trials: Trials) -> Floats:
         well, design = self.well, trials.design
         copies = np.exp2((well.one_copy_ct - self.sample_cts(trials)) * well.gain)
-        means = trials.pool_sums(copies) / np.maximum(design.pool_sizes, 1)
-        cts = read_wells(well, means.ravel(), trials.fractions(5).reshape(-1, 5))
-        return cts.reshape(means.shape)
+        return read_wells(well, trials.pool_sums(copies), design.pool_sizes, trials.fractions(5))
 
     def channel(self, largest_pool: int) -> Floats:
         return np.eye(2)[np.minimum(np.arange(largest_pool + 1), 1)]

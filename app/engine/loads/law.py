@@ -12,6 +12,7 @@ from app.engine.core.options import Options, Real
 STRONGEST_CT = 12.0
 MOST_RECORDS = 20_000
 _LEAST_BANDWIDTH = 0.3  # cycles
+_HARDLY_ANY = 1e-3  # as a share of the samples
 
 
 class NormalLoads(Options):
@@ -21,8 +22,7 @@ class NormalLoads(Options):
     sd: Real = Field(default=6, ge=0.01, le=100)
 
     def check(self, one_copy_ct: float) -> None:
-        low, high = self._below(np.array([STRONGEST_CT, one_copy_ct - 1]))
-        if high - low < 1e-3:
+        if not self.any_before(math.inf, one_copy_ct):
             raise ValueError(
                 f"loads: a mean of {self.mean:g} with an sd of {self.sd:g} puts hardly any sample "
                 f"between a Ct of {STRONGEST_CT:g} and one_copy_ct − 1, {one_copy_ct - 1:g}"
@@ -35,12 +35,17 @@ class NormalLoads(Options):
         """In proportion to the samples between each two rising Cts."""
         return np.diff(self._below(np.clip(edges, STRONGEST_CT, one_copy_ct - 1)))
 
-    def quantiles(self, fractions: Floats, one_copy_ct: float) -> Floats:
+    def any_before(self, ct: float, one_copy_ct: float) -> bool:
+        return bool(self.shares(np.array([STRONGEST_CT, ct]), one_copy_ct)[0] >= _HARDLY_ANY)
+
+    def quantiles(self, fractions: Floats, one_copy_ct: float, before: float = math.inf) -> Floats:
+        """Of the samples whose Ct is `before` that one."""
         from scipy.special import ndtri  # slow to import, and a decode never needs it
 
-        low, high = self._below(np.array([STRONGEST_CT, one_copy_ct - 1]))
+        latest = min(one_copy_ct - 1, before)
+        low, high = self._below(np.array([STRONGEST_CT, latest]))
         cts = self.mean + self.sd * ndtri(low + fractions * (high - low))
-        return np.asarray(np.clip(cts, STRONGEST_CT, one_copy_ct - 1))
+        return np.asarray(np.clip(cts, STRONGEST_CT, latest))
 
     def _below(self, cts: Floats) -> Floats:
         return np.array([math.erfc((self.mean - ct) / self.sd / math.sqrt(2)) / 2 for ct in cts])
@@ -71,8 +76,20 @@ class RecordedLoads(Options):
         bells = np.exp(-0.5 * ((middles[:, None] - middles) / bandwidth) ** 2)
         return np.asarray(bells / bells.sum(axis=0) @ np.histogram(cts, edges)[0])
 
-    def quantiles(self, fractions: Floats, one_copy_ct: float) -> Floats:
-        return np.sort(self.cts)[(fractions * len(self.cts)).astype(np.intp)]
+    def any_before(self, ct: float, one_copy_ct: float) -> bool:
+        return min(self.cts) < ct
+
+    def quantiles(self, fractions: Floats, one_copy_ct: float, before: float = math.inf) -> Floats:
+        cts = np.sort(self.cts)
+        return np.asarray(cts[(fractions * np.searchsorted(cts, before)).astype(np.intp)])
+
+
+def positive_before(cutoff: float, loads: NormalLoads | RecordedLoads, one_copy_ct: float) -> float:
+    """The Ct before which a sample counts as a positive: one that would be positive alone.
+
+    A cutoff that leaves none of `loads` cannot define a positive, so then every load counts.
+    """
+    return cutoff if loads.any_before(cutoff, one_copy_ct) else math.inf
 
 
 _NORMAL, _RECORDED = "<normal loads>", "<recorded loads>"

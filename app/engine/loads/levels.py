@@ -9,11 +9,19 @@ import numpy as np
 from app.engine.core.arrays import Floats, Indexes, Singles, States
 from app.engine.core.jit import inline, kernel
 from app.engine.evidence.readings import Readings
-from app.engine.loads.law import NormalLoads, RecordedLoads
-from app.engine.loads.well import Signal, Well, describe, failing, likelihood, stray_density
+from app.engine.loads.law import NormalLoads, RecordedLoads, positive_before
+from app.engine.loads.well import (
+    Signal,
+    WellModel,
+    describe,
+    diluted,
+    failing,
+    likelihood,
+    stray_density,
+)
 from app.engine.propagation.simd import LANES
 
-COARSEST_STEP = 0.5
+COARSEST_STEP, FINEST_STEP = 0.5, 0.125
 _REACH = 6.0  # doublings: a load this much weaker adds nothing to another
 _UNEXPECTED = 0.005  # the share of positives that may have any load, whatever `loads` says
 _EARLIEST_CT, _LATEST_CT = 8.0, 45.0  # the levels cover at least these, down to a copy or so
@@ -33,16 +41,17 @@ class Levels(NamedTuple):
     share: Singles
 
 
-def step_for(well: Well) -> float:
+def step_for(well: WellModel) -> float:
     noise = well.sigma * well.gain
-    return COARSEST_STEP if noise >= 0.28 else 0.25 if noise >= 0.14 else 0.125
+    return COARSEST_STEP if noise >= 0.28 else 0.25 if noise >= 0.14 else FINEST_STEP
 
 
 @lru_cache(maxsize=16)
-def levels_of(well: Well, loads: NormalLoads | RecordedLoads, step: float) -> Levels:
+def levels_of(well: WellModel, loads: NormalLoads | RecordedLoads, step: float) -> Levels:
     strongest, weakest = loads.span(well.one_copy_ct)
-    latest = max(min(well.one_copy_ct - 0.5, _LATEST_CT), weakest)
     cycles = step / well.gain
+    latest = max(min(well.one_copy_ct - 0.5, _LATEST_CT), weakest)
+    latest = min(latest, positive_before(well.cutoff, loads, well.one_copy_ct) - cycles / 2)
     count = LANES * math.ceil(((latest - min(strongest - 1, _EARLIEST_CT)) / cycles + 1) / LANES)
     cts = latest - cycles * np.arange(count)
     shares = loads.shares(np.append(cts[::-1], latest + cycles) - cycles / 2, well.one_copy_ct)
@@ -69,7 +78,9 @@ class Likelihoods(NamedTuple):
     dropout: float
 
 
-def weigh_levels(well: Well, levels: Levels, readings: Readings, sizes: Indexes) -> Likelihoods:
+def weigh_levels(
+    well: WellModel, levels: Levels, readings: Readings, sizes: Indexes
+) -> Likelihoods:
     return _weigh(well, levels, readings, sizes, sizes.argsort().astype(np.int32))
 
 
@@ -80,7 +91,7 @@ def _signal(signals: Floats, level: int) -> Signal:
 
 @kernel
 def _weigh(
-    well: Well, levels: Levels, readings: Readings, sizes: Indexes, by_size: Indexes
+    well: WellModel, levels: Levels, readings: Readings, sizes: Indexes, by_size: Indexes
 ) -> Likelihoods:
     width, blur = len(levels.copies), levels.step**2 / 12
     kinds = np.zeros(len(sizes), np.int8)
@@ -94,7 +105,8 @@ def _weigh(
         if first == stop or not size:
             continue
         for level in range(width if size != described else 0):
-            for field, value in enumerate(describe(well, levels.copies[level] / size, blur)):
+            mean = diluted(well, levels.copies[level], size)
+            for field, value in enumerate(describe(well, mean, size, blur)):
                 signals[level, field] = value
         described = size
         if stop - first == 1 and readings.values[first] == 0:
@@ -107,7 +119,7 @@ def _weigh(
             whole[level] = part[level] = 1.0
         for reading in range(first, stop):
             ct, best = readings.values[reading], 0.0
-            stray = stray_density(well, ct)
+            stray = stray_density(well, ct, size)
             for level in range(width + 1):
                 density, sound = likelihood(well, ct, stray, _signal(signals, level))
                 whole[level], part[level] = whole[level] * density, part[level] * sound

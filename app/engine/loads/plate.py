@@ -1,5 +1,7 @@
 """A plate of Cts, read as loads."""
 
+import math
+from collections.abc import Callable
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -9,10 +11,10 @@ from app.engine.design import Design
 from app.engine.evidence.assay import WeighedPlate
 from app.engine.evidence.readings import Readings
 from app.engine.evidence.suspects import ranked
-from app.engine.loads.levels import Levels, Likelihoods
+from app.engine.loads.levels import FINEST_STEP, Levels, Likelihoods
 from app.engine.loads.pool_update import MOST_ODDS
 from app.engine.loads.propagation import Beliefs, propagate
-from app.engine.loads.well import Well
+from app.engine.loads.well import WellModel
 from app.engine.solvers.decoder import BaseDecoder, Iterative, Searching
 from app.engine.solvers.solution import Solution
 
@@ -20,11 +22,13 @@ _ESTIMATE_ROUNDS, _ESTIMATE_PASSES = 3, 10
 _FEW_POOLS = 4  # fewer than this, all positive or all at odds, happen by chance
 _MOST_MISFITS = 0.3  # as a share of the pools that amplified
 _GUESS = 0.05  # a guess is no surer than this
+# What a plate may spend on the finest levels: about 0.15 s, and more for a very large design.
+_ADDITIONS, _ADDITIONS_PER_PAIR = 150_000, 50
 
 
 @dataclass
 class LoadSolution(Solution):
-    levels: Floats = field(kw_only=True)
+    cts: Floats = field(kw_only=True)
     suspects: list[int] = field(kw_only=True)
 
 
@@ -33,9 +37,10 @@ class LoadPlate(WeighedPlate):
     design: Design
     readings: Readings
     wild_pools: list[int]
-    well: Well
+    well: WellModel
     levels: Levels
     likelihoods: Likelihoods
+    coarse: Callable[[], "LoadPlate"] | None  # the same plate on the coarsest levels
 
     def estimate_prevalence(self) -> float:
         """From the share of silent wells, and then from the posteriors that the estimate gives."""
@@ -63,6 +68,7 @@ class LoadPlate(WeighedPlate):
         if doubts:
             posteriors = np.clip(posteriors, _GUESS, 1 - _GUESS)
         posteriors[certain] = logits[certain] > 0
+        loads = np.log2(self.levels.copies[0]) + self.levels.step * beliefs.levels
         return LoadSolution(
             posteriors,
             certain,
@@ -71,7 +77,7 @@ class LoadPlate(WeighedPlate):
             exact=False,
             iterations=beliefs.passes,
             doubts=doubts,
-            levels=beliefs.levels,
+            cts=self.well.one_copy_ct - loads / self.well.gain,
             suspects=suspects,
         )
 
@@ -81,11 +87,20 @@ class LoadPlate(WeighedPlate):
 
     def estimated_cts(self, solution: Solution) -> Floats:
         assert isinstance(solution, LoadSolution)
-        loads = np.log2(self.levels.copies[0]) + self.levels.step * solution.levels
-        return np.asarray(self.well.one_copy_ct - loads / self.well.gain)
+        return solution.cts.copy()
 
     def _propagate(self, odds: Floats, limits: tuple[int, float, int]) -> Beliefs:
-        return propagate(self.design.graph, self.levels, self.likelihoods, odds, limits)
+        """Fine levels cost up to 16 times as much, and gain little on a plate that is crowded or
+        fits nothing. So a plate that takes long on them moves to coarse ones for good.
+        """
+        additions = max(_ADDITIONS, _ADDITIONS_PER_PAIR * self.design.n_pairs)
+        allowed = additions * (self.levels.step / FINEST_STEP) ** 2 if self.coarse else math.inf
+        beliefs = propagate(self.design.graph, self.levels, self.likelihoods, odds, limits, allowed)
+        if self.coarse and beliefs.cut_short:
+            coarse = self.coarse()
+            self.levels, self.likelihoods, self.coarse = coarse.levels, coarse.likelihoods, None
+            return self._propagate(odds, limits)
+        return beliefs
 
     def _doubts(self, misfits: int) -> list[str]:
         """Reasons to think that the plate is not what the assay describes."""

@@ -27,7 +27,7 @@ MESSAGE, _UNLIKELY_ITEMS, _WITHOUT, _WITH, _TREE = range(FIRST_FREE, FIRST_FREE 
 MEMBERS = _TREE + _DEPTH  # then a row for each member: its chances without this pool
 
 
-class Plate(NamedTuple):
+class LoadState(NamedTuple):
     graph: Graph
     item_pairs: Indexes  # (pairs,) as `graph.item_pools`, but the pairs themselves
     levels: Levels
@@ -37,6 +37,7 @@ class Plate(NamedTuple):
     odds: Floats  # (items,) given all the messages
     scales: Floats  # (pools,) the log of the factor that makes its messages weigh what it does
     log_chances: Floats  # (pools,) of its readings, given the other pools
+    additions: Floats  # (1,) how many more times an item may be added to a pool's load
     rows: Rows
     # For each member of the pool at hand:
     likely: Indexes  # the places of those that are added one by one
@@ -44,8 +45,11 @@ class Plate(NamedTuple):
     changes: Floats  # how far the update moved its belief
 
 
+Plate = LoadState  # its released name
+
+
 @subroutine
-def gather(plate: Plate, item: int, skipped: int, row: int) -> float:
+def gather(plate: LoadState, item: int, skipped: int, row: int) -> float:
     """Put the item's chances, by its prior and all pairs but one, in a row. Gives its odds."""
     rows, graph = plate.rows, plate.graph
     data, here, width = rows.levels, start(rows, row), rows.width
@@ -77,7 +81,7 @@ def gather(plate: Plate, item: int, skipped: int, row: int) -> float:
 
 
 @subroutine
-def update_pool(plate: Plate, pool: int, damping: float) -> float:
+def update_pool(plate: LoadState, pool: int, damping: float) -> float:
     """Gives the rise in Bethe's estimate of the log likelihood of the whole plate."""
     first, size = _gather_members(plate, pool)
     rows, said = plate.rows, plate.likelihoods
@@ -96,7 +100,7 @@ def update_pool(plate: Plate, pool: int, damping: float) -> float:
 
 
 @inline
-def _gather_members(plate: Plate, pool: int) -> tuple[int, int]:
+def _gather_members(plate: LoadState, pool: int) -> tuple[int, int]:
     first, stop = plate.graph.pool_start[pool], plate.graph.pool_start[pool + 1]
     for pair in range(first, stop):
         item = plate.graph.pool_items[pair]
@@ -105,7 +109,7 @@ def _gather_members(plate: Plate, pool: int) -> tuple[int, int]:
 
 
 @inline
-def _tell_silence(plate: Plate, pool: int, first: int, size: int, damping: float) -> float:
+def _tell_silence(plate: LoadState, pool: int, first: int, size: int, damping: float) -> float:
     """A well is silent if it failed, or if no item shows. So no loads need adding."""
     rows, said = plate.rows, plate.likelihoods
     unseen, hidden = pool * (rows.width + 1), 1.0
@@ -124,7 +128,7 @@ def _tell_silence(plate: Plate, pool: int, first: int, size: int, damping: float
 
 
 @inline
-def _tell_load(plate: Plate, pool: int, first: int, size: int, damping: float) -> float:
+def _tell_load(plate: LoadState, pool: int, first: int, size: int, damping: float) -> float:
     rows, levels = plate.rows, plate.levels
     count, all_clean = _sort_members(plate, size)
     _add_all(plate, plate.likelihoods.total, pool, count)
@@ -135,6 +139,7 @@ def _tell_load(plate: Plate, pool: int, first: int, size: int, damping: float) -
     depth = 0
     while 1 << depth < count:
         depth += 1
+    plate.additions[0] -= count * (depth + 1)
     _start_from(rows, plate.likelihoods.total, pool, _TREE + depth)
     if 0 < count < size:
         add_item(rows, levels, _TREE + depth, _UNLIKELY_ITEMS)
@@ -152,7 +157,7 @@ def _tell_load(plate: Plate, pool: int, first: int, size: int, damping: float) -
 
 
 @inline
-def _sort_members(plate: Plate, size: int) -> tuple[int, float]:
+def _sort_members(plate: LoadState, size: int) -> tuple[int, float]:
     """List the likely members, and sum the odds of the rest. Gives the number of the former, and
     the chance that all of the latter are clean.
     """
@@ -187,7 +192,7 @@ def _start_from(rows: Rows, likelihoods: Singles, pool: int, row: int) -> None:
 
 
 @inline
-def _add_all(plate: Plate, likelihoods: Singles, pool: int, count: int) -> None:
+def _add_all(plate: LoadState, likelihoods: Singles, pool: int, count: int) -> None:
     """Fill the rows `_WITHOUT` and `_WITH` the unlikely members."""
     rows = plate.rows
     _start_from(rows, likelihoods, pool, _WITHOUT)
@@ -198,7 +203,7 @@ def _add_all(plate: Plate, likelihoods: Singles, pool: int, count: int) -> None:
 
 
 @inline
-def _tell_unlikely(plate: Plate, first: int, size: int, count: int, damping: float) -> None:
+def _tell_unlikely(plate: LoadState, first: int, size: int, count: int, damping: float) -> None:
     """Each hears what the others explain of the pool, and not what it explains itself."""
     rows, data, passed = plate.rows, plate.rows.levels, 0
     without, both = start(rows, _WITHOUT), start(rows, _WITH)
@@ -218,7 +223,7 @@ def _tell_unlikely(plate: Plate, first: int, size: int, count: int, damping: flo
 
 
 @subroutine
-def _send(plate: Plate, first: int, member: int, message: int, damping: float) -> None:
+def _send(plate: LoadState, first: int, member: int, message: int, damping: float) -> None:
     rows, data, kept = plate.rows, plate.rows.levels, (first + member) * plate.rows.width
     here, there = start(rows, MEMBERS + member), start(rows, message)
     clean, scale = rows.none[MEMBERS + member], (1 - damping) / rows.none[message]
@@ -244,7 +249,7 @@ def _send(plate: Plate, first: int, member: int, message: int, damping: float) -
 
 
 @subroutine
-def misfit(plate: Plate, pool: int) -> float:
+def misfit(plate: LoadState, pool: int) -> float:
     """The chance that a well of this pool went wrong, given all the other pools."""
     rows, said, chance = plate.rows, plate.likelihoods, math.exp(plate.log_chances[pool])
     if said.kinds[pool] == SILENT:

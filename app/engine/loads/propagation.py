@@ -13,7 +13,7 @@ from app.engine.loads.pool_update import (
     MEMBERS,
     MESSAGE,
     MOST_ODDS,
-    Plate,
+    LoadState,
     gather,
     misfit,
     update_pool,
@@ -39,6 +39,7 @@ class Beliefs(NamedTuple):
     misfits: Floats  # (pools,)
     passes: int
     settled: bool
+    cut_short: bool  # the additions ran out
 
 
 class Agenda(NamedTuple):
@@ -60,11 +61,16 @@ def propagate(
     likelihoods: Likelihoods,
     prior_odds: Floats,
     limits: tuple[int, float, int],
+    additions: float,
 ) -> Beliefs:
-    """`limits` are the passes, the damping, and the pairs that second opinions may visit."""
+    """`limits` are the passes, the damping, and the pairs that second opinions may visit.
+
+    Nearly all the time of a crowded plate goes on adding items to loads, which `additions` bounds.
+    """
     max_passes, damping, budget = limits
     n_items, n_pools, n_pairs = len(prior_odds), len(likelihoods.kinds), len(graph.pool_items)
     plate, mode = _plate(graph, levels, likelihoods, prior_odds), swap_float_mode(FLUSH_DENORMALS)
+    plate.additions[0] = additions
     agenda = Agenda(
         np.empty(n_pools, np.int32),
         np.zeros(3, np.int32),
@@ -81,12 +87,13 @@ def propagate(
                 agenda.heed[pool] = _HEED[kind] / size
                 _nudge(agenda, pool, 1.0, 0.0)
     passes, largest = 0, 0.0
-    while agenda.ends[1] and passes < max_passes:
+    while agenda.ends[1] and passes < max_passes and plate.additions[0] > 0:
         eased = min(_DAMPING * (passes // _UNDAMPED_PASSES), 0.6)
         _, _, largest = _run_pass(plate, agenda, max(damping, eased) if passes else 0.0, _TOLERANCE)
         passes += 1
     settled = not agenda.ends[1] or largest < _UNSETTLED
-    beliefs = Beliefs(np.empty(n_items), np.empty(n_items), np.zeros(n_pools), passes, settled)
+    posteriors, mean_levels, misfits = np.empty(n_items), np.empty(n_items), np.zeros(n_pools)
+    beliefs = Beliefs(posteriors, mean_levels, misfits, passes, settled, False)
     for item in range(n_items):
         beliefs.posteriors[item] = plate.odds[item] / (1 + plate.odds[item])
         beliefs.levels[item] = _mean_level(plate, item)
@@ -96,11 +103,11 @@ def propagate(
     if budget:
         _weigh_rivals(plate, agenda, beliefs, budget)
     swap_float_mode(mode)
-    return beliefs
+    return Beliefs(posteriors, mean_levels, misfits, passes, settled, plate.additions[0] <= 0)
 
 
 @kernel
-def _plate(graph: Graph, levels: Levels, likelihoods: Likelihoods, prior_odds: Floats) -> Plate:
+def _plate(graph: Graph, levels: Levels, likelihoods: Likelihoods, prior_odds: Floats) -> LoadState:
     n_pairs, n_pools, largest = len(graph.pool_items), len(likelihoods.kinds), 0
     item_pairs, filled = np.empty(n_pairs, np.int32), graph.item_start.copy()
     for pair, item in enumerate(graph.pool_items):
@@ -108,7 +115,7 @@ def _plate(graph: Graph, levels: Levels, likelihoods: Likelihoods, prior_odds: F
         filled[item] += 1
     for pool in range(n_pools):
         largest = max(largest, graph.pool_start[pool + 1] - graph.pool_start[pool])
-    return Plate(
+    return LoadState(
         graph,
         item_pairs,
         levels,
@@ -118,6 +125,7 @@ def _plate(graph: Graph, levels: Levels, likelihoods: Likelihoods, prior_odds: F
         prior_odds.copy(),
         np.zeros(n_pools),
         np.zeros(n_pools),
+        np.zeros(1),
         make_rows(levels, MEMBERS + 2 * largest),
         np.empty(largest + 1, np.int32),
         np.empty(largest),
@@ -144,7 +152,7 @@ def _next_pool(agenda: Agenda) -> int:
 
 @subroutine
 def _run_pass(
-    plate: Plate, agenda: Agenda, damping: float, tolerance: float
+    plate: LoadState, agenda: Agenda, damping: float, tolerance: float
 ) -> tuple[float, int, float]:
     """Gives the rise in log likelihood, the pairs visited, and the largest change of a belief."""
     graph, rise, visited, largest = plate.graph, 0.0, 0, 0.0
@@ -182,7 +190,7 @@ def _copy_messages(source: Singles, target: Singles, first: int, stop: int) -> N
 
 
 @inline
-def _mean_level(plate: Plate, item: int) -> float:
+def _mean_level(plate: LoadState, item: int) -> float:
     gather(plate, item, -1, MESSAGE)
     rows, powers = plate.rows, plate.levels.powers
     return overlap(rows, MESSAGE, powers, rows.width) / max(
@@ -191,7 +199,7 @@ def _mean_level(plate: Plate, item: int) -> float:
 
 
 @kernel
-def _weigh_rivals(plate: Plate, agenda: Agenda, beliefs: Beliefs, budget: int) -> None:
+def _weigh_rivals(plate: LoadState, agenda: Agenda, beliefs: Beliefs, budget: int) -> None:
     """Messages tend to pick one of two explanations and be sure of it. So each positive in turn is
     taken as clean, and the explanation that then appears gets the weight of its likelihood.
     """
@@ -202,7 +210,7 @@ def _weigh_rivals(plate: Plate, agenda: Agenda, beliefs: Beliefs, budget: int) -
     agenda.is_changed[:] = False
     for item in range(len(odds)):
         prior = plate.prior_odds[item]
-        if odds[item] < _SURE_ODDS or prior >= MOST_ODDS or budget <= 0:
+        if odds[item] < _SURE_ODDS or prior >= MOST_ODDS or min(budget, plate.additions[0]) <= 0:
             continue
         plate.prior_odds[item] = plate.odds[item] = 0.0
         for place in range(graph.item_start[item], graph.item_start[item + 1]):
@@ -232,7 +240,9 @@ def _weigh_rivals(plate: Plate, agenda: Agenda, beliefs: Beliefs, budget: int) -
 
 
 @inline
-def _mix_in(plate: Plate, beliefs: Beliefs, first_opinion: Floats, item: int, share: float) -> None:
+def _mix_in(
+    plate: LoadState, beliefs: Beliefs, first_opinion: Floats, item: int, share: float
+) -> None:
     """Several positives may lead to the same rival, so the largest correction alone is kept."""
     before, rival = first_opinion[item], plate.odds[item] / (1 + plate.odds[item])
     correction = max(share, 0.0) * (rival - before)

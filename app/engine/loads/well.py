@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from app.engine.core.arrays import Floats
+from app.engine.core.arrays import Floats, Indexes
 from app.engine.core.jit import inline, kernel
 
 _STRAY_LOAD, _STRAY_SPREAD = 1.5, 1.5
@@ -21,13 +21,18 @@ _LEAST_CHANCE = 1e-5  # of a dropout or a contamination, so that no one well is 
 _PLAUSIBLE = 5.0  # standard deviations within which a Ct counts as explained
 
 
-class Well(NamedTuple):
+class WellModel(NamedTuple):
     one_copy_ct: float
     gain: float  # doublings in a cycle
     sigma: float  # cycles
     dropout: float
     stray: float
     cutoff: float  # infinite if there is none
+    single_sigma: float  # in place of `sigma`, for a well of one sample
+    pool_yield: float  # a pool's copies, over those that dilution alone would leave
+
+
+Well = WellModel  # its released name
 
 
 class Signal(NamedTuple):
@@ -40,28 +45,50 @@ class Signal(NamedTuple):
 
 
 @inline
-def load_of(well: Well, ct: float) -> float:
+def load_of(well: WellModel, ct: float) -> float:
     return (well.one_copy_ct - ct) * well.gain
 
 
+@inline
+def diluted(well: WellModel, copies: float, size: int) -> float:
+    """The mean copies in a pool's well, if its samples alone would give so many in all."""
+    return copies / size * well.pool_yield if size > 1 else copies
+
+
+@inline
+def _sigma(well: WellModel, size: int) -> float:
+    return well.single_sigma if size == 1 else well.sigma
+
+
 @kernel
-def read_wells(well: Well, mean_copies: Floats, fractions: Floats) -> Floats:
-    """Simulated Cts, 0 for no amplification. Each well has a row of five uniform `fractions`."""
-    cts = np.zeros(len(mean_copies))
-    for index, mean in enumerate(mean_copies):
-        fails, strays, count, radius, angle = fractions[index]
-        if mean == 0 and strays >= well.stray:
-            continue
-        radius, angle = math.sqrt(-2 * math.log(radius)), 2 * math.pi * angle
-        # Two independent normals. A stray matters only beside few copies, so they share one.
-        noise, spare = radius * math.cos(angle), radius * math.sin(angle)
-        copies = 0.0 if fails < well.dropout else _poisson(mean, count, spare)
-        if strays < well.stray:
-            copies += 2 ** (_STRAY_LOAD + _STRAY_SPREAD * spare)
-        if copies:
-            ct = well.one_copy_ct - math.log2(copies) / well.gain + well.sigma * noise
-            cts[index] = max(ct, 1.0) if ct < well.cutoff else 0.0
+def read_wells(well: WellModel, copies: Floats, sizes: Indexes, fractions: Floats) -> Floats:
+    """Simulated Cts, 0 for no amplification.
+
+    `copies` is (plates, pools), summed over each pool's samples. A well has five `fractions`.
+    """
+    cts = np.zeros(copies.shape)
+    for plate in range(len(cts)):
+        for pool, size in enumerate(sizes):
+            mean = diluted(well, copies[plate, pool], size)
+            cts[plate, pool] = _read_well(well, mean, size, fractions[plate, pool])
     return cts
+
+
+@inline
+def _read_well(well: WellModel, mean: float, size: int, fractions: Floats) -> float:
+    fails, strays, count = fractions[0], fractions[1], fractions[2]
+    if mean == 0 and strays >= well.stray:
+        return 0.0
+    radius, angle = math.sqrt(-2 * math.log(fractions[3])), 2 * math.pi * fractions[4]
+    # Two independent normals. A stray matters only beside few copies, so they share one.
+    noise, spare = radius * math.cos(angle), radius * math.sin(angle)
+    copies = 0.0 if fails < well.dropout else _poisson(mean, count, spare)
+    if strays < well.stray:
+        copies += 2 ** (_STRAY_LOAD + _STRAY_SPREAD * spare)
+    if not copies:
+        return 0.0
+    ct = well.one_copy_ct - math.log2(copies) / well.gain + _sigma(well, size) * noise
+    return max(ct, 1.0) if ct < well.cutoff else 0.0
 
 
 @inline
@@ -76,10 +103,10 @@ def _poisson(mean: float, fraction: float, normal: float) -> float:
 
 
 @inline
-def describe(well: Well, mean_copies: float, blur: float) -> Signal:
+def describe(well: WellModel, mean_copies: float, size: int, blur: float) -> Signal:
     """`blur` is the variance that rounding a load to a level adds."""
     any_copy = -math.expm1(-mean_copies) if mean_copies < 20 else 1.0
-    variance = (well.sigma * well.gain) ** 2 + blur + 2.08 * min(1 / mean_copies, 0.4)
+    variance = (_sigma(well, size) * well.gain) ** 2 + blur + 2.08 * min(1 / mean_copies, 0.4)
     centre = math.log2(mean_copies / any_copy)
     late = 0.0
     if well.cutoff < np.inf:
@@ -90,21 +117,21 @@ def describe(well: Well, mean_copies: float, blur: float) -> Signal:
 
 
 @inline
-def failing(well: Well) -> float:
+def failing(well: WellModel) -> float:
     return max(well.dropout, _LEAST_CHANCE)
 
 
 @inline
-def stray_density(well: Well, ct: float) -> float:
+def stray_density(well: WellModel, ct: float, size: int) -> float:
     """Of this Ct from a well that got nothing of its pool."""
-    variance = _STRAY_SPREAD**2 + (well.sigma * well.gain) ** 2
+    variance = _STRAY_SPREAD**2 + (_sigma(well, size) * well.gain) ** 2
     late = math.exp(-((load_of(well, ct) - _STRAY_LOAD) ** 2) / (2 * variance))
     anywhere = max(_CONTAMINATED * well.stray, _LEAST_CHANCE) / _OUTLIER_RANGE
     return well.stray * late / math.sqrt(2 * math.pi * variance) + anywhere
 
 
 @inline
-def likelihood(well: Well, ct: float, stray: float, signal: Signal) -> tuple[float, float]:
+def likelihood(well: WellModel, ct: float, stray: float, signal: Signal) -> tuple[float, float]:
     """Of a reading, and of that reading with nothing gone wrong. `stray` is its `stray_density`."""
     works = 1 - failing(well)
     if ct == 0:

@@ -6,10 +6,15 @@ import numpy as np
 from scipy import stats
 
 
-def likelihood(assay, ct, mean_copies, step):
+def likelihood(assay, ct, mean_copies, size, step):
     """Of a reading, as the docs state it."""
-    gain, mean = np.log2(1 + assay.efficiency), np.maximum(mean_copies, 1e-300)
-    any_copy, noise = -np.expm1(-mean), (assay.sigma * gain) ** 2
+    gain, sigma = np.log2(1 + assay.efficiency), assay.sigma
+    if size == 1:
+        sigma = assay.single_sigma or sigma
+    else:
+        mean_copies = mean_copies / (1 + assay.efficiency) ** assay.pool_offset
+    mean = np.maximum(mean_copies, 1e-300)
+    any_copy, noise = -np.expm1(-mean), (sigma * gain) ** 2
     spread = np.sqrt(noise + step**2 / 12 + 2.08 * np.minimum(1 / mean, 0.4))
     load = stats.t(4, np.log2(mean / any_copy), spread)
     seen = (1 - assay.dropout) * any_copy
@@ -32,7 +37,7 @@ def posteriors(assay, levels, pools, results, priors):
     for pool, result in zip(pools, results, strict=True):
         mean = sum(copies.reshape(along[item]) for item in pool) / len(pool)
         for ct in result if isinstance(result, list) else [result] * (result is not None):
-            weights = weights * likelihood(assay, ct, mean, levels.step)
+            weights = weights * likelihood(assay, ct, mean, len(pool), levels.step)
     others = itertools.combinations(range(n_items), n_items - 1)
     marginals = np.array([weights.sum(axis=axes) for axes in others])[::-1] / weights.sum()
     positive = marginals[:, 1:].sum(axis=1)

@@ -40,7 +40,12 @@ def enumerated(assay, design, results, priors):
 
 @pytest.mark.parametrize(
     "assay",
-    [QPCR, QpcrAssay(efficiency=0.8, sigma=0.6, cutoff=36), QpcrAssay(loads={"cts": [20, 24, 33]})],
+    [
+        QPCR,
+        QpcrAssay(efficiency=0.8, sigma=0.6, cutoff=36),
+        QpcrAssay(loads={"cts": [20, 24, 33]}),
+        QpcrAssay(efficiency=0.9, pool_offset=-3, single_sigma=1.5),
+    ],
 )
 @pytest.mark.parametrize("pools", [[[0, 1, 2], [0], [1]], [[0, 1], [1, 2], [2]]])
 def test_on_a_tree_the_posteriors_and_cts_are_those_of_enumeration(assay, pools):
@@ -141,6 +146,8 @@ def test_a_plate_that_the_assay_does_not_describe_gets_no_call(cts, said):
         {"sigma": 5, "efficiency": 0.5, "one_copy_ct": 15, "cutoff": 6},
         {"loads": {"mean": 20, "sd": 0.01}, "dropout": 0.5, "stray": 0.5, "efficiency": 1.2},
         {"loads": {"cts": [1, 47]}},
+        {"loads": {"cts": [1, 47]}, "cutoff": 1.01, "pool_offset": 15, "single_sigma": 1e-9},
+        {"cutoff": 12.2, "pool_offset": -15, "single_sigma": 5},
     ],
 )
 def test_extreme_assays_designs_and_priors_give_finite_posteriors(fields):
@@ -175,6 +182,60 @@ def test_simulated_wells_follow_the_stated_model():
     assert (cts[truth.sum(axis=1) == 1] == 0).mean() == pytest.approx(0.9 / np.e, abs=0.02)
     assert cts[truth.sum(axis=1) == 0].max() > 39
     assert (cts[truth.sum(axis=1) == 0] > 0).mean() == pytest.approx(0.1, abs=0.015)
+
+
+def test_the_offset_moves_only_pools_and_single_sigma_spreads_only_single_tests():
+    design = Design.from_pools([[0, 1, 2, 3], [0]])
+    assay = QpcrAssay(loads={"cts": [20]}, dropout=0, stray=0, pool_offset=-3, single_sigma=1.5)
+    truth, cts = simulated(design, assay, 0.25, 20_000)
+    pooled, alone = cts[truth[:, 0] & (truth.sum(axis=1) == 1)].T
+    assert stats.kstest(pooled, "norm", (19, 0.4)).pvalue > 0.001
+    assert stats.kstest(alone, "norm", (20, 1.5)).pvalue > 0.001
+
+
+def test_a_declared_offset_gives_a_samples_own_ct():
+    cts = [ct and ct - 3 for ct in ideal_cts(PLATE, {7: 24})]
+    got = answer(PLATE, cts, QpcrAssay(pool_offset=-3))
+    assert got.estimated_cts[7] == pytest.approx(24, abs=0.3)
+
+
+def test_the_later_fields_are_dumped_only_when_they_are_used():
+    released = {"kind", "one_copy_ct", "sigma", "efficiency", "dropout", "stray", "loads", "cutoff"}
+    assert QpcrAssay(pool_offset=0.0, single_sigma=None).model_dump().keys() == released
+    used = QpcrAssay(pool_offset=-1, single_sigma=1)
+    assert QpcrAssay.model_validate_json(used.model_dump_json()) == used
+
+
+def test_a_sample_that_would_read_past_the_cutoff_alone_is_not_chased():
+    design = generate(Recipe(n_items=40, pools_per_item=3, n_pools=16))
+    got = answer(design, ideal_cts(design, {7: 24}), QpcrAssay(cutoff=33), prevalence=0.05)
+    assert got.calls[7] == "positive"
+    assert len(got.retest) <= 3
+
+
+@pytest.mark.parametrize("loads", [{"mean": 30, "sd": 4}, {"cts": [20, 29, 32, 33, 36]}])
+def test_with_a_cutoff_simulated_positives_would_be_positive_alone(loads):
+    assay = QpcrAssay(cutoff=33, loads=loads)
+    trials = Experiment(PLATE, assay, Auto(), 0.05, 0).trials(0, 300)
+    assert 31.9 < assay.sample_cts(trials)[trials.defectives()].max() < 33
+    plates = assay.draw(trials).tolist()
+    answers = decode_batch(PLATE, plates, DecodeOptions(assay, prevalence=0.05))
+    assert np.mean([a.posteriors for a in answers]) == pytest.approx(0.05, abs=0.005)
+
+
+def test_only_a_plate_that_takes_long_on_fine_levels_is_decoded_on_coarse_ones():
+    design, assay = (
+        generate(Recipe(n_items=384, pools_per_item=6, n_pools=48)),
+        QpcrAssay(sigma=0.05),
+    )
+
+    def step(cts):
+        plate = assay.weigh(design, Readings.one_each(np.array(cts, float)))
+        plate.solve(np.full(384, -4.0), Auto())
+        return plate.levels.step
+
+    assert step(ideal_cts(design, {3: 20, 50: 24, 200: 27, 300: 22})) == 0.125
+    assert step(np.random.default_rng(0).uniform(15, 35, 48)) == 0.5
 
 
 def test_simulated_samples_have_continuous_loads_from_the_cut_normal_law():
