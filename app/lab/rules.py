@@ -6,12 +6,13 @@ from typing import Annotated, Literal, Self
 import numpy as np
 from pydantic import AfterValidator, Field, StrictBool, ValidationError, model_validator
 
-from app.engine.assays import Assay, CtAssay, QpcrAssay
+from app.engine.assays import Assay
 from app.engine.core.options import Options, Real
 from app.errors import InvalidInput, quote
 from app.files.cells.problems import first_fault
 from app.files.cells.wells import PlateSize, WellOrder, parse_well
 from app.files.results.options import ReadingOptions
+from app.files.results.pools.controls import is_in_time, latest_ct
 
 
 def _visible(text: str) -> str:
@@ -43,13 +44,6 @@ def is_signal(assay: Assay, outcome: float | None) -> bool:
     return bool(assay.positive(np.array([assay.read(outcome, ANY_SIZE)]))[0])
 
 
-def latest_ct(assay: Assay) -> float:
-    """A control must come before this. Some instruments give a flat well their last cycle."""
-    if isinstance(assay, QpcrAssay):
-        return min(assay.cutoff or math.inf, assay.one_copy_ct)
-    return assay.cutoff if isinstance(assay, CtAssay) else math.inf
-
-
 class Target(Options):
     assay: Assay
     prevalence: Prevalence | None = Field(
@@ -75,6 +69,9 @@ class Control(Options):
     )
     max_ct: Annotated[Real, Field(gt=0)] | None = Field(
         default=None, description="A positive control with a later Ct fails."
+    )
+    min_ct: Annotated[Real, Field(gt=0)] | None = Field(
+        default=None, description="A positive control with an earlier Ct fails."
     )
 
 
@@ -135,8 +132,8 @@ class Rules(Conduct):
 
     def is_uninhibited(self, outcome: float | None) -> bool:
         """Whether this outcome of the internal control passes."""
-        limit = self.internal_control and self.internal_control.max_ct
-        return bool(outcome and (outcome <= limit if limit else outcome < self.latest_ct))
+        limit = self.internal_control.max_ct if self.internal_control else None
+        return bool(outcome and is_in_time(outcome, self.latest_ct, limit))
 
     def reading_with(self, given: dict[str, object]) -> ReadingOptions:
         """How to read one upload, whose own options come first."""
@@ -170,9 +167,15 @@ class Rules(Conduct):
                         f"the control {quote(control.name)} names {quote(target)}, "
                         "which is not in targets"
                     )
-            if control.max_ct and not (control.expect == "positive" and self.reads_cts):
+            limit = "max_ct" if control.max_ct else control.min_ct and "min_ct"
+            if limit and not (control.expect == "positive" and self.reads_cts):
                 raise ValueError(
-                    f"the control {quote(control.name)} has a max_ct, which applies only to a "
+                    f"the control {quote(control.name)} has a {limit}, which applies only to a "
                     "positive control of Ct values"
+                )
+            if control.min_ct and control.min_ct >= (latest := control.max_ct or self.latest_ct):
+                raise ValueError(
+                    f"the control {quote(control.name)} could never pass: its min_ct must be "
+                    f"below {'its max_ct of' if control.max_ct else 'the latest Ct,'} {latest:g}"
                 )
         return self

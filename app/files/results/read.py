@@ -10,17 +10,21 @@ from app.engine.design import Design
 from app.errors import quote
 from app.files.cells.problems import counted, invalid
 from app.files.cells.wells import parse_well
-from app.files.results.export import read_export
+from app.files.results.export import Export, read_export
 from app.files.results.instruments import ResultsLayout
+from app.files.results.judging import Gap
 from app.files.results.options import ResultsOptions
-from app.files.results.pools.controls import check_controls, check_misplaced
-from app.files.results.pools.matching import Matched, MatchedBy, check_strangers, match
-from app.files.results.pools.outcomes import PoolOutcome, check_assay, question, read_outcomes
-from app.files.results.pools.repeats import check_repeats
+from app.files.results.pools.controls import NOTHING_AMPLIFIED, is_silent, latest_ct, vouched_wells
+from app.files.results.pools.matching import Matched, MatchedBy
+from app.files.results.pools.outcomes import PoolOutcome, file_findings, read_target
+from app.files.results.pools.posted import PostedWell, posted_wells, rows_of
+from app.files.results.pools.whole_design import check_strangers, match_design
 from app.files.results.records import Record, Results, Sought
 from app.files.tables.source import Reading
-from app.findings import Finding, check, stop
+from app.findings import Finding, messages
 from app.limits import Limits
+
+_MOST_TARGETS = 50
 
 
 class IgnoredRow(BaseModel):
@@ -84,22 +88,30 @@ def read_results(
     export = read_export(data, options, limits, sought).of_run(options.run)
     results, target = export.results, export.name_of(options.target)
     internal = export.controls_for(options.target)
-    matched = match(results, export.wells(options.target, used, internal), design, options)
-    pools = {design.pool_name(pool): wells for pool, wells in enumerate(matched.pools)}
-    warnings = [*export.warnings, *check_repeats(pools, results, options)]
-    wells = [well for pool in matched.pools for well in pool]
-    check_assay(results, wells, used, chosen=assay is not None)
-    outcomes, gaps = read_outcomes(pools, used, design.pool_sizes.tolist())
-    if all(well.outcome is None for well in wells):
+    wells = posted_wells("", *vouched_wells(export, options.target, used, internal))
+    matched, how = match_design(results, wells, design, options)
+    pools = {design.pool_name(pool): rows_of(of, "") for pool, of in enumerate(matched.wells)}
+    outcomes, found = read_target(
+        export,
+        options.target,
+        used,
+        pools,
+        rows_of(matched.others, ""),
+        design.pool_sizes.tolist(),
+        by_well=matched.by == "well",
+        chosen=assay is not None,
+    )
+    if all(w.outcome is None and w.gap is not Gap.CONTROL for of in pools.values() for w in of):
+        gaps = messages(finding for finding in found if finding.code == "no_result")
         raise invalid(f"no pool has a result. {' '.join(gaps)}".removesuffix("."))
-    controls = check_controls([*matched.ignored, *export.stray_controls(options.target, used)])
-    failures = [*export.failures, *controls.failures]
-    warnings += [*gaps, *question(outcomes, used), *failures, *controls.warnings]
-    warnings += [*check_misplaced(pools, matched.by == "well"), *check_strangers(matched)]
-    left_out = (well.record for well in matched.ignored)
+    if used.cell == "ct" and _is_silent(export, wells, options.target, used):
+        found.append(NOTHING_AMPLIFIED)
+    findings = [*file_findings(export), *matched.findings, *(f.about(target) for f in found)]
+    findings += check_strangers(matched)
+    left_out = (well.record for well in matched.others)
     ignored = [_ignored(r) for r in left_out if r.value or r.name or r.task]
     reading = ResultsReading(
-        **export.reading_fields(_summary(results, matched, used, target, len(ignored))),
+        **export.reading_fields(_summary(results, matched, how, used, target, len(ignored))),
         layout=results.instrument.layout,
         matched_by=matched.by,
         column=results.heading,
@@ -110,17 +122,32 @@ def read_results(
         outcomes=outcomes,
         wells=[
             list(dict.fromkeys(_well(well.record) for well in pool if well.record.well))
-            for pool in matched.pools
+            for pool in matched.wells
         ],
         ignored=ignored,
-        failed_controls=failures,
+        failed_controls=messages(finding for finding in findings if finding.level == "stop"),
     )
     may_be_binary = assay is None and all(outcome in (0, 1, None) for outcome in outcomes)
-    findings = [
-        stop("control_failed", text) if text in failures else check("file_remark", text)
-        for text in warnings
-    ]
-    return ResultsFile(reading, warnings, may_be_binary, controls.contaminated, findings, [])
+    contaminated = any(finding.code == "negative_control_failed" for finding in findings)
+    inhibited = [pool for pool, of in enumerate(matched.wells) if _is_inhibited(of)]
+    return ResultsFile(
+        reading, messages(findings), may_be_binary, contaminated, findings, inhibited
+    )
+
+
+def _is_silent(export: Export, wells: list[PostedWell], target: str | None, assay: Assay) -> bool:
+    """Any of the file's targets, and any of its controls, can show that the plate worked."""
+    rows, latest = rows_of(wells, ""), latest_ct(assay)
+    if not is_silent(wells, (row.outcome for row in rows), latest):
+        return False
+    rows += [row for name in export.targets[:_MOST_TARGETS] for row in export.wells(name, assay)]
+    cts = (row.outcome for row in (*rows, *export.stray_controls(target, assay)))
+    return is_silent(wells, cts, latest)
+
+
+def _is_inhibited(wells: list[PostedWell]) -> bool:
+    has_result = any(well.outcomes[""] is not None for well in wells)
+    return has_result and all(well.passed is False for well in wells)
 
 
 def _well(record: Record) -> str:
@@ -137,14 +164,14 @@ def _ignored(record: Record) -> IgnoredRow:
 
 
 def _summary(
-    results: Results, matched: Matched, assay: Assay, target: str | None, ignored: int
+    results: Results, matched: Matched, how: str, assay: Assay, target: str | None, ignored: int
 ) -> str:
     text = f"{results.instrument.title} of {assay.outcomes_are}"
     if target:
         text += f" for {quote(target)}"
     elif results.heading:
         text += f" under {quote(results.heading)}"
-    text += f": {counted(len(matched.pools), 'pool')} matched {matched.how}"
-    if replicated := sum(len(wells) > 1 for wells in matched.pools):
+    text += f": {counted(len(matched.wells), 'pool')} matched {how}"
+    if replicated := sum(len(wells) > 1 for wells in matched.wells):
         text += f", {replicated} with replicates"
     return text + (f"; {ignored} more left out" if ignored else "")

@@ -1,27 +1,31 @@
 """Outcomes that came as a file: each target's rows, joined into wells."""
 
 from collections import Counter
-from collections.abc import Iterator, Sequence
-from typing import Literal
+from collections.abc import Iterator
+from dataclasses import replace
 
 from app.errors import InvalidInput, quote
 from app.files.cells.headings import VALUE_WORDS, key
 from app.files.cells.problems import counted, invalid, listing
-from app.files.cells.wells import parse_well
 from app.files.results.export import read_export
 from app.files.results.judging import WellResult, spot
 from app.files.results.options import ReadingOptions
 from app.files.results.pools.by_well import plate_number
-from app.files.results.pools.controls import check_controls, check_misplaced
-from app.files.results.pools.outcomes import check_assay, question, read_outcomes
+from app.files.results.pools.controls import vouched_wells
+from app.files.results.pools.outcomes import file_findings, read_outcomes, read_target
+from app.files.results.pools.posted import Label, posted_wells, rows_of
 from app.files.results.pools.repeats import check_repeats
 from app.files.results.records import Sought
 from app.files.results.wording.flags import is_fine
-from app.lab.intake.posted import Groups, Matching, Posted, PostedWell, Remarks, is_unnamed
+from app.findings import Finding, check
+from app.lab.intake.matching import retest_tubes
+from app.lab.intake.posted import Matching, Posted, PostedWell, Sorted
 from app.lab.intake.readings import assays_of
 from app.lab.rules import ANY_SIZE, UNNAMED_TARGET
 from app.lab.run import Run
 from app.limits import Limits
+
+_OF_EVERY_TARGET = ("replicates_assumed", "control_as_pool")
 
 
 class Exported(Posted):
@@ -41,10 +45,10 @@ class Exported(Posted):
         target: str | None = None,
     ) -> None:
         self._rules = rules = run.protocol.rules
-        self._assays, self._options, self.matching = assays_of(rules), options, matching
+        self._assays, self.matching = assays_of(rules), matching
         pools = [name for pool in run.pools for name in (pool.name, pool.label)]
         sought = Sought(
-            names=[*(run.samples if retests else pools), *(c.name for c in rules.controls)],
+            names=[*(retest_tubes(run) if retests else pools), *(c.name for c in rules.controls)],
             targets=rules.measured,
             prefer_ct=rules.reads_cts,
             prefer_count=any(target.assay.cell != "binary" for target in rules.targets.values()),
@@ -53,43 +57,36 @@ class Exported(Posted):
         )
         self._export = read_export(data, options, limits, sought)
         self._names = self._names_in_file(retests, target)
-        self._rows: dict[PostedWell, dict[str, WellResult]] = {}
-        self._join(numbered=run.protocol.pools.n_plates > 1)
-        self.wells = list(self._rows)
+        self.wells = self._joined(numbered=any(pool.spot.plate > 1 for pool in run.pools))
         what = f"{counted(len(self.wells), 'well')} for {listing(self._names)}"
         self.reading = self._export.reading(what)
 
-    def vet(
-        self,
-        subjects: Groups,
-        noun: Literal["pool", "sample"],
-        controls: Sequence[PostedWell],
-        others: Sequence[PostedWell],
-    ) -> Remarks:
-        warnings = [*self._export.warnings, *self._strangers(others, noun), *self._unread()]
-        failures = list(self._export.failures)
-        for target in self._names:
-            assay, results = self._assays[target], self._export.results
-            rows = {label: self._of(wells, target) for label, wells in subjects.items()}
-            rows = {label: found for label, found in rows.items() if found}
-            if subjects and not rows and (noun == "pool" or target not in self._rules.targets):
+    def vet(self, wells: Sorted, noun: str) -> list[Finding]:
+        export = self._export
+        findings = [*file_findings(export), *self._strangers(wells.others, noun), *self._unread()]
+        for target, name in self._names.items():
+            assay, is_control = self._assays[target], target not in self._rules.targets
+            rows: dict[Label, list[WellResult]] = {
+                label: found for label, of in wells.tests.items() if (found := rows_of(of, target))
+            }
+            if wells.tests and not rows and (noun == "pool" or is_control):
                 raise invalid(f"the target {quote(target)} is missing for every {noun}")
-            warnings += check_repeats(rows, results, self._options, noun)
-            outcomes, gaps = read_outcomes(rows, assay, [ANY_SIZE] * len(rows), noun)
-            if target not in self._rules.targets:
-                continue
-            check_assay(results, [row for found in rows.values() for row in found], assay)
-            for row in self._of(controls, target):
-                own = {row.record.name or row.record.well: [row]}
-                remarks = read_outcomes(own, assay, [ANY_SIZE], "control")[1]
-                gaps += remarks if row.record.value else []
-            apart = self._export.stray_controls(self._names[target], assay)
-            undeclared = check_controls([*self._of(others, target), *apart])
-            doubts = question(outcomes, assay) if noun == "pool" else []
-            warnings += [f"{target}: {text}" for text in (*gaps, *doubts, *undeclared.warnings)]
-            warnings += check_misplaced(rows, by_well=False)
-            failures += [f"{target}: {text}" for text in undeclared.failures]
-        return Remarks(list(dict.fromkeys(warnings)), failures)
+            sizes, others = [ANY_SIZE] * len(rows), rows_of(wells.others, target)
+            if is_control:
+                own = check_repeats(rows, export.results, export.brief.options, noun)
+                read_outcomes(rows, assay, sizes, noun)  # refuses a cell that cannot be read
+            else:
+                own = read_target(export, name, assay, rows, others, sizes, noun=noun)[1]
+                for label, of in wells.controls.items():
+                    for row in filter(lambda row: row.record.value, rows_of(of, target)):
+                        own += read_outcomes({label: [row]}, assay, [ANY_SIZE], "control")[1]
+            findings += [
+                f
+                if f.code in _OF_EVERY_TARGET
+                else replace(f, message=f"{target}: {f.message}", target=target)
+                for f in own
+            ]
+        return list(dict.fromkeys(findings))
 
     def _names_in_file(self, retests: bool, chosen: str | None) -> dict[str, str | None]:
         """For each target to be read, its name in the file. None is the file's only one."""
@@ -114,51 +111,36 @@ class Exported(Posted):
             )
         return names
 
-    def _join(self, numbered: bool) -> None:
+    def _joined(self, numbered: bool) -> list[PostedWell]:
         """Unless the run's plates are `numbered`, a file's `Plate 2` is only a name."""
         wells: dict[object, PostedWell] = {}
         for target in self._names:
             seen: Counter[object] = Counter()
-            for row in self._read(target):
-                record = row.record
-                seen[place := (spot(record), record.name)] += 1
-                fresh = PostedWell(
-                    name=record.name or ("" if parse_well(record.well) else record.well),
-                    well=parse_well(record.well),
-                    batch=f"{record.run} {record.plate}".strip(),
-                    plate=plate_number(record.plate) if numbered else None,
-                )
+            for fresh in posted_wells(target, *self._read(target)):
+                seen[place := (spot(fresh.record), fresh.name)] += 1
+                fresh.plate = plate_number(fresh.record.plate) if numbered else None
                 well = wells.setdefault((place, seen[place]), fresh)
-                well.outcomes[target] = row.outcome
-                well.is_control |= record.role != "sample"
-                well.worked |= row.control is not None and row.outcome is not None
-                self._rows.setdefault(well, {})[target] = row
+                well.outcomes |= fresh.outcomes
+                well.rows |= fresh.rows
+                well.passed = well.passed or fresh.passed
+        return list(wells.values())
 
-    def _read(self, target: str) -> list[WellResult]:
-        name, assay, control = (
-            self._names[target],
-            self._assays[target],
-            self._rules.internal_control,
-        )
-        if control is None:  # one that the protocol does not declare voids negatives all the same
-            found = self._export.controls_for(name)
-            return self._export.wells(
-                name, assay, [c for c in found if c not in self._names.values()]
-            )
-        rows = self._export.wells(name, assay)
-        if target != control.target or control.max_ct:
-            return rows
-        return [
-            row._replace(outcome=1, fault="")  # a word such as `Pass` will do, with no Ct to meet
-            if row.fault and (row.amplified or is_fine(row.record.value))
-            else row
-            for row in rows
-        ]
+    def _read(self, target: str) -> tuple[list[WellResult], list[bool | None]]:
+        name, control = self._names[target], self._rules.internal_control
+        # One that the protocol does not declare voids negatives all the same.
+        found = [] if control else self._export.controls_for(name)
+        undeclared = [each for each in found if each not in self._names.values()]
+        rows, passed = vouched_wells(self._export, name, self._assays[target], undeclared)
+        if control and target == control.target and not control.max_ct:
+            rows = [
+                row._replace(outcome=1, fault="")  # a word such as `Pass` will do
+                if row.fault and (row.amplified or is_fine(row.record.value))
+                else row
+                for row in rows
+            ]
+        return rows, passed
 
-    def _of(self, wells: Sequence[PostedWell], target: str) -> list[WellResult]:
-        return [self._rows[well][target] for well in wells if target in self._rows[well]]
-
-    def _unread(self) -> Iterator[str]:
+    def _unread(self) -> Iterator[Finding]:
         """One may be a misspelt target of the protocol, with a positive under it."""
         export = self._export
         known = {export.name_of(name) for name in self._names.values()}
@@ -166,17 +148,21 @@ class Exported(Posted):
         if self._rules.internal_control is None:
             known |= {c for name in self._names.values() for c in export.controls_for(name)}
         if unread := [name for name in export.targets if name not in known]:
-            yield f"Not read, being no target of the protocol: {listing(unread)}."
+            text = f"Not read, being no target of the protocol: {listing(unread)}."
+            yield check("unknown_targets", text)
 
-    def _strangers(self, others: Sequence[PostedWell], noun: str) -> Iterator[str]:
+    def _strangers(self, others: list[PostedWell], noun: str) -> Iterator[Finding]:
         names = dict.fromkeys(
-            well.name for well in others if not (is_unnamed(well.name) or well.is_control)
+            well.name
+            for well in others
+            if not (self.matching.is_unnamed(well.name) or well.is_control)
         )
         if not names or self.matching.ignore_others:
             return
-        if noun == "sample":
+        if noun != "pool":
             raise invalid(
-                f"the run has no sample called {listing(names)}. If the plate was shared with "
+                f"the run has no {noun} called {listing(names)}. If the plate was shared with "
                 "other runs, set others=ignore"
             )
-        yield f"Left out, being no pool or control of this run: {listing(names)}."
+        text = f"Left out, being no pool or control of this run: {listing(names)}."
+        yield check("unknown_names", text)

@@ -1,65 +1,32 @@
 """Outcomes as they arrive, typed or in a file: wells that are not yet known to be the run's."""
 
-import re
 from abc import ABC, abstractmethod
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
-from typing import Literal, NamedTuple
+from typing import NamedTuple
 
-from app.engine.assays import Outcome
 from app.errors import InvalidInput
-from app.files.cells.wells import Well
+from app.files.results.pools.posted import Matching, PostedWell
+from app.findings import Finding
 
-_DEFAULT_NAME = re.compile(r"(?i)(sample|unk|unkn|unknown)[\W_]*\d*")
-
-
-@dataclass(eq=False)
-class PostedWell:
-    name: str
-    well: Well | None = None
-    batch: str = ""  # the upload's own word for the plate that it was run on
-    plate: int | None = None  # the run's plate, where the upload says
-    # By target, the internal control's too. One that the upload does not give is absent.
-    outcomes: dict[str, Outcome | None] = field(default_factory=dict)
-    is_control: bool = False  # by its task or its name, whatever the protocol declares
-    worked: bool = False  # an internal control that the protocol does not declare amplified
+__all__ = ["Matching", "Posted", "PostedWell", "Sorted", "refusal"]
 
 
-Groups = Mapping[str, Sequence[PostedWell]]
+class Sorted(NamedTuple):
+    """An upload's wells, once they are matched."""
 
-
-class Matching(NamedTuple):
-    """How a caller wants wells matched."""
-
-    by: Literal["name", "well"] | None = None
-    plate: int | None = None  # that an upload of bare wells holds
-    ignore_others: bool = False  # the plate was shared with other runs
-
-
-class Remarks(NamedTuple):
-    warnings: list[str]
-    failures: list[str]  # each makes the whole upload invalid
+    tests: dict[str, list[PostedWell]]  # those that came
+    controls: dict[str, list[PostedWell]]  # all of the protocol's
+    others: list[PostedWell]
+    findings: list[Finding]
 
 
 class Posted(ABC):
     typed: bool
     wells: list[PostedWell]
-    matching = Matching()
+    matching: Matching
 
     @abstractmethod
-    def vet(
-        self,
-        subjects: Groups,
-        noun: Literal["pool", "sample"],
-        controls: Sequence[PostedWell],
-        others: Sequence[PostedWell],
-    ) -> Remarks:
-        """Refuse what is wrong, now that each well is known to be of the run or not."""
-
-
-def is_unnamed(name: str) -> bool:
-    """Instruments have their own names for a well that nobody named."""
-    return not name or _DEFAULT_NAME.fullmatch(name) is not None
+    def vet(self, wells: Sorted, noun: str) -> list[Finding]:
+        """Refuse what is wrong. A finding of the level `stop` makes the whole upload invalid."""
 
 
 def refusal(detail: str) -> InvalidInput:

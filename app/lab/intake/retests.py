@@ -1,60 +1,69 @@
-"""Samples' own tests as an entry of the history."""
+"""Follow-up tests, of one sample or of several, as an entry of the history."""
 
-from collections import defaultdict
 from collections.abc import Iterator
+from dataclasses import replace
 
 from app.files.cells.problems import listing
-from app.files.results.pools.by_name import owners_of
+from app.findings import Finding, check
 from app.lab.grounds import never_inhibited
-from app.lab.intake.controls import check_control
+from app.lab.intake.controls import check_control, plate_check
+from app.lab.intake.matching import match_retests, retest_tubes
 from app.lab.intake.posted import Posted, PostedWell, refusal
 from app.lab.intake.readings import controlled
-from app.lab.record import Evidence, PlateCheck, WellReading
+from app.lab.record import Evidence, WellReading
 from app.lab.rules import Rules, is_signal
 from app.lab.run import Run
 
 
 def take_retests(run: Run, posted: Posted) -> Evidence:
-    rules = run.protocol.rules
-    samples, controls, others = _match(run, posted)
-    beside = [well for wells in controls.values() for well in wells]
-    warnings, failures = posted.vet(samples, "sample", beside, others)
-    readings = {sample: _readings(run, sample, of, posted.typed) for sample, of in samples.items()}
+    rules, tubes, matched = run.protocol.rules, retest_tubes(run), match_retests(run, posted)
+    findings = posted.vet(matched, "sample" if len(tubes) == len(run.samples) else "test")
+    readings = {n: _readings(run, tubes[n], of, posted.typed) for n, of in matched.tests.items()}
     readings = {name: wells for name, wells in readings.items() if any(w.outcomes for w in wells)}
     if not readings:
         raise refusal(f"no sample of this run has one for any of {listing(rules.targets)}")
 
     # Retests often ride on a plate that has other controls, so only those that came are judged.
     retested = {target for wells in readings.values() for well in wells for target in well.outcomes}
-    checks = []
+    checks, faults = [], []
     for control in rules.controls:
-        if came := controls[control.name]:
+        if came := matched.controls[control.name]:
             targets = retested & came[0].outcomes.keys() if posted.typed else retested
-            checks.append(check_control(rules, control, 1, came, dict.fromkeys(targets, 1)))
-    check = PlateCheck(
-        plate=1,
-        controls=[control for found in checks for control in found.controls],
-        faults=[*(fault for found in checks for fault in found.faults), *failures],
-    )
-    if absent := [name for name, wells in controls.items() if not wells and not posted.typed]:
-        warnings.append(f"The file of retests lacks the controls {listing(absent)}.")
-    if check.faults:
-        warnings += [f"No retest of this upload counts. {fault}" for fault in check.faults]
+            checked, found = check_control(rules, control, 1, came, dict.fromkeys(targets, 1))
+            checks.append(checked)
+            faults += found
+    faults += [finding for finding in findings if finding.level == "stop"]
+    warnings = [finding for finding in findings if finding.level != "stop"]
+    if absent := [name for name, of in matched.controls.items() if not of and not posted.typed]:
+        text = f"The file of retests lacks the controls {listing(absent)}."
+        warnings.append(check("retest_controls_absent", text))
+    if faults:
+        texts = (f"No retest of this upload counts. {fault.message}" for fault in faults)
+        warnings += [check("retests_void", text, pools=readings) for text in texts]
         for well in (well for wells in readings.values() for well in wells):
             well.void = list(well.outcomes)
-    elif void := [sample for sample, wells in readings.items() if any(w.void for w in wells)]:
+    elif void := [name for name, wells in readings.items() if any(w.void for w in wells)]:
+        text = "The internal control failed or was not given, so a negative retest does not count"
         warnings.append(
-            "The internal control failed or was not given, so a negative retest does not count, "
-            f"for {listing(void)}."
+            check("internal_control_failed", f"{text}, for {listing(void)}.", pools=void)
         )
-    warnings += _leaning(run.protocol.rules, readings)
-    return Evidence(event="retests", readings=readings, plates=[check], warnings=warnings)
+    warnings = [_of_samples(run, tubes, f) for f in (*warnings, *_uncontrolled(rules, readings))]
+    plates = [plate_check(1, checks, faults)]
+    return Evidence(event="retests", readings=readings, plates=plates, warnings=warnings)
 
 
-def _leaning(rules: Rules, readings: dict[str, list[WellReading]]) -> Iterator[str]:
-    samples = [
-        sample
-        for sample, wells in readings.items()
+def _of_samples(run: Run, tubes: dict[str, list[int]], finding: Finding) -> Finding:
+    """A finding about tests is about their samples. Only a test of several is also a pool."""
+    held = {name: tubes[str(name)] for name in finding.pools}
+    samples = dict.fromkeys(run.samples[tube] for of in held.values() for tube in of)
+    pools = (name for name, of in held.items() if len(of) > 1)
+    return replace(finding, samples=tuple(samples), pools=tuple(pools))
+
+
+def _uncontrolled(rules: Rules, readings: dict[str, list[WellReading]]) -> Iterator[Finding]:
+    names = [
+        name
+        for name, wells in readings.items()
         if rules.internal_control
         and all(well.internal_control is None for well in wells)
         and any(
@@ -63,33 +72,21 @@ def _leaning(rules: Rules, readings: dict[str, list[WellReading]]) -> Iterator[s
             for target, outcome in well.outcomes.items()
         )
     ]
-    if samples:
-        yield (
-            "A negative retest came without an internal control, and stands on that of the "
-            f"sample's pools, for {listing(samples)}."
-        )
+    if names:
+        text = "A negative retest came without an internal control, and stands on that of the"
+        text = f"{text} sample's pools, for {listing(names)}."
+        yield check("retest_without_internal_control", text, pools=names)
 
 
-def _match(
-    run: Run, posted: Posted
-) -> tuple[dict[str, list[PostedWell]], dict[str, list[PostedWell]], list[PostedWell]]:
-    """Samples, controls and the rest. A sample goes by its barcode alone, never by its well."""
-    controls = [control.name for control in run.protocol.rules.controls]
-    labels = [*run.samples, *controls]
-    groups: dict[str | None, list[PostedWell]] = defaultdict(list)
-    owners = owners_of([well.name for well in posted.wells], labels, loose=False)
-    for well, owner in zip(posted.wells, owners, strict=True):
-        groups[None if owner is None else labels[owner]].append(well)
-    samples = {sample: groups[sample] for sample in run.samples if sample in groups}
-    return samples, {name: groups[name] for name in controls}, groups[None]
-
-
-def _readings(run: Run, sample: str, posted: list[PostedWell], typed: bool) -> list[WellReading]:
-    control, tube = run.protocol.rules.internal_control, run.samples.index(sample)
-    wells = controlled(run.protocol.rules, posted, 1)
+def _readings(
+    run: Run, tubes: list[int], posted: list[PostedWell], typed: bool
+) -> list[WellReading]:
+    control = run.protocol.rules.internal_control
+    wells = controlled(run.protocol.rules, posted, len(tubes))
     for given, well in zip(posted, wells, strict=True):
+        lacks_control = control and control.target not in given.outcomes
         if not typed:  # a blank cell withdraws nothing
             well.outcomes = {name: of for name, of in well.outcomes.items() if of is not None}
-        elif control and control.target not in given.outcomes and never_inhibited(run, tube):
+        elif lacks_control and all(never_inhibited(run, tube) for tube in tubes):
             well.void = []
     return wells

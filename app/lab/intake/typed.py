@@ -1,17 +1,17 @@
 """Outcomes that were sent as JSON, keyed by target and then by name."""
 
-from collections.abc import Mapping, Sequence
-from typing import Literal
+from collections.abc import Mapping
 
 from app.engine.evidence.readings import PoolResult
 from app.errors import quote
 from app.files.cells.problems import listing
-from app.lab.intake.posted import Groups, Posted, PostedWell, Remarks, refusal
+from app.findings import Finding
+from app.lab.intake.posted import Matching, Posted, PostedWell, Sorted, refusal
 from app.lab.rules import Rules
 
 
 class Typed(Posted):
-    typed = True
+    typed, matching = True, Matching(mixed=True)
 
     def __init__(self, rules: Rules, outcomes: Mapping[str, Mapping[str, PoolResult]]) -> None:
         self._measured, self._given = rules.measured, list(outcomes)
@@ -25,25 +25,19 @@ class Typed(Posted):
                 by_name.setdefault(name, {})[target] = result
         self.wells = [well for name, by in by_name.items() for well in _wells(name, by)]
 
-    def vet(
-        self,
-        subjects: Groups,
-        noun: Literal["pool", "sample"],
-        controls: Sequence[PostedWell],
-        others: Sequence[PostedWell],
-    ) -> Remarks:
-        if strangers := dict.fromkeys(well.name for well in others):
+    def vet(self, wells: Sorted, noun: str) -> list[Finding]:
+        if strangers := dict.fromkeys(well.name for well in wells.others):
             raise refusal(f"the run has no {noun} or control called {listing(strangers)}")
-        for label, wells in subjects.items():
-            if len(names := dict.fromkeys(well.name for well in wells)) > 1:
+        for label, own in wells.tests.items():
+            if len(names := dict.fromkeys(well.name for well in own)) > 1:
                 raise refusal(
                     f"{noun} {quote(label)} goes by several names, {listing(names)}: use one"
                 )
         if noun == "pool":
-            self._require_every_target(subjects)
-        return Remarks([], [])
+            self._require_every_target(wells.tests)
+        return []
 
-    def _require_every_target(self, pools: Groups) -> None:
+    def _require_every_target(self, pools: Mapping[str, list[PostedWell]]) -> None:
         for target in self._measured:
             if target not in self._given:
                 raise refusal(f"the target {quote(target)} is missing")

@@ -3,10 +3,13 @@ import random
 
 import openpyxl
 import pytest
+from pydantic import ValidationError
 
+from app.lab.rules import Rules
 from tests.bodies import refusal
 from tests.day import (
     CT,
+    QPCR,
     TWO_PLATES,
     called,
     export,
@@ -264,3 +267,72 @@ def test_a_file_of_retests_that_names_no_target_must_be_told_its_own(client):
     assert "`target`" in refusal(send(client, run, text, "retests"), 422)
     run = ok(send(client, run, text, "retests", target="RSV"))
     assert (called(run, "RSV", "positive"), called(run, "FluA", "positive")) == (["S5"], [])
+
+
+def numbered(run, start, **day):
+    cts = outcomes(run, **day)["N1"].values()
+    return "pool,Ct\n" + "".join(f"{number},{ct}\n" for number, ct in enumerate(cts, start))
+
+
+@pytest.mark.parametrize("start", [0, 1])
+def test_pools_may_be_numbered_from_zero_or_from_one(client, start):
+    run = start_run(client, **BARE)
+    run = ok(send(client, run, numbered(run, start, N1=["S0"])))
+    assert (run["status"], called(run, "N1", "positive")) == ("complete", ["S0"])
+    assert ["counts from 0" in warning for warning in run["warnings"]] == [True] * (start == 0)
+
+
+def test_numbers_from_zero_are_refused_unless_they_are_one_for_each_pool(client):
+    run = start_run(client, **BARE)
+    text = numbered(run, 0, N1=["S0"])
+    assert "none for 'P12'" in refusal(send(client, run, without(text, "11,")), 422)
+    assert "a pool 0 and a pool 12" in refusal(send(client, run, text + "12,0\n"), 422)
+    pools = {pool["pool"]: pool["samples"] for pool in run["pools"]}
+    labelled = start_run(client, design={"pools": pools}, **BARE)
+    assert "from 0" in refusal(send(client, labelled, without(text, "11,")), 422)
+
+
+def test_a_standard_that_is_named_by_a_number_is_no_pool(client):
+    run = start_run(client, **BARE)
+    rows = (f"{pool},Unknown,{ct}\n" for pool, ct in outcomes(run, N1=["S5"])["N1"].items())
+    run = ok(send(client, run, "Sample,Task,Ct\n" + "".join(rows) + "1,Standard,20\n"))
+    assert (run["status"], called(run, "N1", "positive")) == ("complete", ["S5"])
+
+
+@pytest.mark.parametrize(
+    ("value", "declared", "code"),
+    [
+        (24, {"min_ct": 24, "max_ct": 26}, None),
+        (23.9, {"min_ct": 24}, "positive_control_failed"),
+        (39, {}, "positive_control_failed"),
+        (39.5, None, "positive_control_failed"),
+        (38.5, None, None),
+        ("NA", {}, "control_missing"),
+    ],
+)
+def test_a_positive_control_must_come_in_time_whether_or_not_declared(
+    client, value, declared, code
+):
+    control = {"name": "PC", "well": "H12", "expect": "positive"}
+    targets = {"N1": QPCR | {"assay": {"kind": "qpcr", "one_copy_ct": 39}}}
+    controls = [] if declared is None else [control | declared]
+    run = start_run(client, targets=targets, internal_control=None, controls=controls)
+    run = ok(send(client, run, wide({"N1": outcomes(run, N1=["S5"])["N1"] | {"PC": value}})))
+    (plate,) = run["history"][-1]["plates"]
+    found = [(each["code"], each["level"], each["target"]) for each in plate["findings"]]
+    assert found == ([(code, "stop", "N1")] if code else [])
+    assert plate["faults"] == [each["message"] for each in plate["findings"]]
+    assert (run["status"] == "invalid") == bool(code)
+
+
+@pytest.mark.parametrize(
+    ("control", "words"),
+    [
+        ({"expect": "negative", "min_ct": 20}, "has a min_ct"),
+        ({"expect": "positive", "min_ct": 30, "max_ct": 30}, "below its max_ct"),
+        ({"expect": "positive", "min_ct": 39}, "could never pass"),
+    ],
+)
+def test_an_earliest_ct_must_leave_a_positive_control_room(control, words):
+    with pytest.raises(ValidationError, match=words):
+        Rules(targets={"N1": CT}, controls=[{"name": "C", "well": "H12", **control}])

@@ -7,6 +7,7 @@ import openpyxl
 import pytest
 
 from app.cli.main import main
+from app.engine.assays import QpcrAssay
 from tests.files.kit import SIX, membership
 from tests.files.results.plates import CLEAN, CTS, NONE, WELLS, read, table, without
 
@@ -88,6 +89,51 @@ def test_a_well_that_lacks_the_control_that_the_others_have_is_no_negative():
     assert read(text, target="N1").reading.outcomes == without(4)
 
 
+QPCR = QpcrAssay(one_copy_ct=39)
+
+
+def codes(found):
+    assert found.warnings == [finding.message for finding in found.findings]
+    return [(finding.code, finding.level, *finding.pools) for finding in found.findings]
+
+
+@pytest.mark.parametrize(("ct", "fails"), [(38.9, False), (39, True), (39.5, True)])
+def test_a_control_must_come_before_the_ct_of_one_copy(ct, fails):
+    found = read(f"{WELLS}H12,PC,{ct}\n", assay=QPCR)
+    assert codes(found) == [("positive_control_failed", "stop")] * fails
+    assert found.reading.failed_controls == found.warnings
+    text = table("Pool,N1,IC", lambda p: f"P{p},{CTS[p]},{ct if p in (4, 5) else 25}")
+    found = read(text, assay=QPCR, target="N1")
+    assert found.reading.outcomes == (without(4) if fails else CLEAN)
+    assert found.inhibited == [4] * fails
+    assert codes(found) == [("internal_control_failed", "check", "P4")] * fails
+
+
+def test_a_pool_is_not_inhibited_while_one_of_its_wells_passes():
+    text = table("Well,Pool,N1,IC", lambda p: f"A{p},P{p},{CTS[p]},25\nB{p},P{p},{CTS[p]},0")
+    assert read(text, target="N1").inhibited == []
+
+
+@pytest.mark.parametrize(
+    ("header", "cells", "below", "silent"),
+    [
+        ("N1", NONE, "", True),
+        ("N1", "40", "", True),
+        ("N1", NONE, f"NTC,{NONE}", True),
+        ("N1 Ct,RSV Ct", f"{NONE},{NONE}", "", True),
+        ("N1,IC", f"{NONE},{NONE}", "", True),
+        ("N1", NONE, "PC,25", False),
+        ("N1", NONE, "PC,Valid", False),
+        ("N1 Ct,RSV Ct", f"{NONE},30", "", False),
+        ("N1,IC", f"{NONE},Pass", "", False),
+    ],
+)
+def test_a_plate_needs_something_that_amplified(header, cells, below, silent):
+    found = read(table(f"Pool,{header}", lambda p: f"P{p},{cells}") + below, target="N1")
+    assert (("nothing_amplified", "stop") in codes(found)) == silent
+    assert bool(found.reading.failed_controls) == silent
+
+
 @pytest.fixture(scope="module")
 def post(client):
     design = client.post("/v1/designs/import", content=DESIGN).json()["id"]
@@ -109,6 +155,16 @@ def test_after_a_failed_control_no_report_calls_anybody_negative(post, row, of_s
     assert [row["call"] for row in rows] == calls
     book = openpyxl.load_workbook(io.BytesIO(post(text + row, format="xlsx", **query).content))
     assert [cells[1] for cells in book["Report"].values][-9:] == calls
+
+
+@pytest.mark.parametrize(("control", "below"), [(39.5, ""), (25, "PC,39.5,25")])
+def test_late_controls_leave_nobody_negative(client, control, below):
+    design = client.post("/v1/designs/import", content=DESIGN).json()["id"]
+    text = table("Pool,N1,IC", lambda p: f"P{p},{NONE},{control}") + below
+    query = {"assay": "qpcr", "one_copy_ct": 39, "target": "N1"}
+    answer = client.post(f"/v1/designs/{design}/decode", params=query, content=text).json()
+    assert "negative" not in answer["calls"]
+    assert "39.5" in answer["warnings"][0]
 
 
 def test_a_sample_that_was_tested_alone_keeps_its_call(post):

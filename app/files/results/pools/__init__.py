@@ -1,1 +1,1 @@
-"""Wells to pools: matching them, and the checks that need a whole plate."""
+"""Wells to tests, for a file decode and for a run: matching them, and judging their controls."""

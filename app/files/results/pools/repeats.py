@@ -2,7 +2,6 @@
 
 from collections.abc import Mapping, Sequence
 from itertools import islice
-from typing import TypeVar
 
 from app.errors import quote
 from app.files.cells.labels import shape
@@ -10,10 +9,12 @@ from app.files.cells.problems import ambiguous, listing
 from app.files.cells.wells import parse_well
 from app.files.results.judging import WellResult
 from app.files.results.options import ReadingOptions
+from app.files.results.pools.posted import Label
 from app.files.results.records import Record, Results
 from app.files.results.wording.names import is_bare_number
+from app.findings import Finding, check
 
-Label = TypeVar("Label", bound=str | int)
+_REPLICATES = ("replicates", ["true"])
 
 
 def check_repeats(
@@ -21,14 +22,14 @@ def check_repeats(
     results: Results,
     options: ReadingOptions,
     noun: str = "pool",
-) -> list[str]:
-    """Refuses repeats that may be something else. The warnings are for those that it lets pass."""
+) -> list[Finding]:
+    """Refuses repeats that may be something else. The findings are for those that it lets pass."""
     sizes = set(map(len, pools.values()))
     uniform = results.repeats == "plain" and len(sizes) == 1 and len(pools) > 1
-    repeated = {f"{noun} {quote(label)}": wells for label, wells in pools.items() if len(wells) > 1}
+    repeated = {label: wells for label, wells in pools.items() if len(wells) > 1}
     assumed = False
-    for who, wells in repeated.items():
-        records = [well.record for well in wells]
+    for label, wells in repeated.items():
+        who, records = f"{noun} {quote(label)}", [well.record for well in wells]
         if not options.replicates:
             _check_one_kind(who, records)
         if twice := _in_one_place(who, records):
@@ -39,17 +40,16 @@ def check_repeats(
                 raise ambiguous(
                     f"{f'well {well} ({who})' if well else who} appears twice, at {first.place} "
                     f"and {second.place}: remove one, name a column of targets with "
-                    "`target_column`, or set replicates=true if they are repeated tests"
+                    "`target_column`, or set replicates=true if they are repeated tests",
+                    *_REPLICATES,
                 )
             assumed = True
     is_declared = options.replicates or results.repeats == "numbered"
-    warnings = [] if is_declared else _check_agreement(repeated)
+    findings = [] if is_declared else _check_agreement(repeated, noun)
     if assumed:
-        warnings.append(
-            f"Every {noun} appears {sizes.pop()} times, so the rows were taken as repeated tests. "
-            "Confirm with replicates=true."
-        )
-    return warnings
+        text = f"Every {noun} appears {sizes.pop()} times, so the rows were taken as repeated tests"
+        findings.append(check("replicates_assumed", f"{text}. Confirm with replicates=true."))
+    return findings
 
 
 def _check_one_kind(who: str, records: list[Record]) -> None:
@@ -58,7 +58,9 @@ def _check_one_kind(who: str, records: list[Record]) -> None:
     if len(runs) > 1:
         raise ambiguous(
             f"{who} appears twice or more, in the runs {listing(runs, 4)}: choose one with `run`, "
-            "or set replicates=true if they are repeated tests of the same pools"
+            "or set replicates=true if they are repeated tests of the same pools",
+            "run",
+            runs,
         )
     tasks = {shape(record.task): record for record in records if record.task}
     if any(record.role != "sample" for record in tasks.values()):
@@ -67,14 +69,16 @@ def _check_one_kind(who: str, records: list[Record]) -> None:
         found = " and ".join(f"{quote(r.task)} ({r.place})" for r in islice(tasks.values(), 2))
         raise ambiguous(
             f"{who} has wells of the kinds {found}: rename the one that is a control or a "
-            "standard; only if both are tests of it, set replicates=true"
+            "standard; only if both are tests of it, set replicates=true",
+            *_REPLICATES,
         )
     spellings = {is_bare_number(record.name): record for record in records if record.name}
     if len(spellings) > 1:
         found = " and ".join(f"{quote(r.name)} ({r.place})" for r in spellings.values())
         raise ambiguous(
             f"{found} could each be {who}: rename the one that is not, such as a standard, or set "
-            "replicates=true if both are"
+            "replicates=true if both are",
+            *_REPLICATES,
         )
 
 
@@ -83,37 +87,43 @@ def _in_one_place(who: str, records: list[Record]) -> tuple[Record, Record] | No
     seen: dict[object, Record] = {}
     twice = None
     for record in records:
-        first = seen.setdefault((record.run, record.plate, parse_well(record.well)), record)
+        well = parse_well(record.well) or record.well  # a rotor's tubes are numbered
+        first = seen.setdefault((record.run, record.plate, well), record)
         if first.row == record.row:
             continue
         if first.dye != record.dye:
             raise ambiguous(
                 f"{who} has the dyes {listing([first.dye, record.dye])} ({first.place} and "
-                f"{record.place}): choose one with `target`"
+                f"{record.place}): choose one with `target`",
+                "target",
+                [first.dye, record.dye],
             )
         twice = twice or (first, record)
     return twice
 
 
-def _check_agreement(repeated: Mapping[str, Sequence[WellResult]]) -> list[str]:
+def _check_agreement(repeated: Mapping[Label, Sequence[WellResult]], noun: str) -> list[Finding]:
     """Replicates seldom disagree. A target and its control, with no column to say so, mostly do."""
     split = {
-        who: sides
-        for who, wells in repeated.items()
+        label: sides
+        for label, wells in repeated.items()
         if len(sides := {w.amplified: w.record for w in wells if w.outcome is not None}) > 1
     }
     if not split:
         return []
-    who, sides = next(iter(split.items()))
+    label, sides = next(iter(split.items()))
+    who = f"{noun} {quote(label)}"
     found = " and ".join(f"{quote(record.value)} ({record.place})" for record in sides.values())
     if len(split) > 2 and 2 * len(split) > len(repeated):
         raise ambiguous(
             f"{who} reads {found}, and most other repeats disagree too: if they are different "
             "targets, add a `target` column; only if they are repeated tests of one, set "
-            "replicates=true"
+            "replicates=true",
+            *_REPLICATES,
         )
     more = f", and so do those of {len(split) - 1} more" if len(split) > 1 else ""
-    return [
+    text = (
         f"The wells of {who} disagree, with {found}{more}. They were taken as repeated tests: "
         "check that none is a standard or another target, and confirm with replicates=true."
-    ]
+    )
+    return [check("replicates_disagree", text, pools=split)]
