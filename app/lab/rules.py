@@ -11,6 +11,7 @@ from app.engine.core.options import Options, Real
 from app.errors import InvalidInput, quote
 from app.files.cells.problems import first_fault
 from app.files.cells.wells import PlateSize, WellOrder, parse_well
+from app.files.racks.options import NoRead
 from app.files.results.options import ReadingOptions
 from app.files.results.pools.controls import is_in_time, latest_ct
 
@@ -49,6 +50,7 @@ class Target(Options):
     prevalence: Prevalence | None = Field(
         default=None, description="Estimated from each run's results if left out."
     )
+    dye: Label | None = Field(default=None, description="Such as FAM, for set-up sheets.")
 
 
 class InternalControl(Options):
@@ -90,6 +92,17 @@ class BenchLayout(Options):
     )
 
 
+class ProtocolReading(ReadingOptions):
+    """How the instrument's exports and the scanner's racks are read."""
+
+    no_read: NoRead = None
+
+    @model_validator(mode="before")
+    @classmethod
+    def _from_options(cls, given: object) -> object:
+        return dict(given) if isinstance(given, ReadingOptions) else given
+
+
 class Conduct(Options):
     """The rules that a request gives just as they are stored."""
 
@@ -103,9 +116,7 @@ class Conduct(Options):
         default=False, description="Retest every positive before it is called."
     )
     layout: BenchLayout = Field(default_factory=BenchLayout)
-    reading: ReadingOptions = Field(
-        default_factory=ReadingOptions, description="How the instrument's exports are read."
-    )
+    reading: ProtocolReading = Field(default_factory=ProtocolReading)
 
 
 class Rules(Conduct):
@@ -138,7 +149,9 @@ class Rules(Conduct):
     def reading_with(self, given: dict[str, object]) -> ReadingOptions:
         """How to read one upload, whose own options come first."""
         try:
-            options = ReadingOptions.model_validate(self.reading.model_dump() | given)
+            options = ReadingOptions.model_validate(
+                self.reading.model_dump(exclude={"no_read"}) | given
+            )
         except ValidationError as error:
             raise InvalidInput(first_fault(error)) from None
         control = self.internal_control

@@ -23,6 +23,7 @@ class TargetInput(Options):
     prevalence: Prevalence | None = Field(
         default=None, description="Default: the plan's, or else estimated from each run."
     )
+    dye: Label | None = Field(default=None, description="Such as FAM, for set-up sheets.")
 
 
 class ProtocolInput(Conduct):

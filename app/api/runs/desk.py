@@ -22,7 +22,7 @@ from app.api.service import Service, ServiceDep
 from app.engine import ENGINE_VERSION
 from app.engine.answer import DecodeOptions
 from app.files.tables.source import Reading
-from app.findings import check
+from app.findings import Finding, check
 from app.lab.calling import conclude
 from app.lab.intake.rack import code_of, place_tubes
 from app.lab.intake.results import take_results
@@ -107,7 +107,7 @@ class Desk:
         delivery: Delivery,
         name: str | None,
         metadata: Metadata,
-        warnings: list[str],
+        warnings: list[Finding],
     ) -> Run:
         """A repeat of a keyed request comes to the same id, and so to the run that is there."""
         run_id = (self.request or secrets.token_hex(_ID_DIGITS))[:_ID_DIGITS]

@@ -86,13 +86,14 @@ async def import_run(
                 raise InvalidInput("protocol: this is required")
             protocol = find_protocol(desk.service, options.protocol).protocol
             with desk.turn(protocol, data):
-                rack = read_rack(data, desk.service.settings, options)
+                no_read = {"no_read": options.no_read or protocol.rules.reading.no_read}
+                rack = read_rack(data, desk.service.settings, options.model_copy(update=no_read))
                 delivery = Delivery(data, options, _filename(upload, options), rack.reading)
                 racks: Metadata = {
                     f"rack {n}": name for n, name in enumerate(rack.racks, 1) if name
                 }
                 return _created(
-                    desk.create(protocol, rack.tubes, delivery, options.name, racks, rack.warnings)
+                    desk.create(protocol, rack.tubes, delivery, options.name, racks, rack.findings)
                 )
 
     return await desk.service.run(work)

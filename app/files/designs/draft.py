@@ -75,13 +75,6 @@ class Entry(NamedTuple):
     members: list[str]
 
 
-class Candidate(NamedTuple):
-    """A sheet that seems to hold a design. `read` checks it."""
-
-    rank: int
-    read: Callable[[], Draft]
-
-
 def transposed(members: list[list[int]], n_columns: int) -> list[list[int]]:
     result: list[list[int]] = [[] for _ in range(n_columns)]
     for row, columns in enumerate(members):

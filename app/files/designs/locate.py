@@ -5,7 +5,7 @@ from functools import partial
 
 from app.files.cells.headings import key, side_numbered
 from app.files.cells.problems import listing
-from app.files.designs.draft import Candidate, DesignLayout, Draft
+from app.files.designs.draft import DesignLayout, Draft
 from app.files.designs.headed import (
     WELL_LIKE,
     Header,
@@ -24,6 +24,7 @@ from app.files.designs.options import NO_OPTIONS, USUAL_LIMITS, DesignOptions
 from app.files.designs.parts.blocks import without_comments
 from app.files.designs.parts.merged import unmerged
 from app.files.designs.parts.roles import role_of
+from app.files.tables.source import Candidate
 from app.files.tables.table import Row, Table
 from app.files.tables.unused import unused_block
 from app.limits import Limits
@@ -34,7 +35,7 @@ def locate_design(
     layout: DesignLayout | None,
     options: DesignOptions = NO_OPTIONS,
     limits: Limits = USUAL_LIMITS,
-) -> Candidate | None:
+) -> Candidate[Draft] | None:
     """A sheet with headings or a matrix outranks one that merely could be lists."""
     is_plain = not (options.columns or options.ignore_column)
     if layout in (None, "pairs") and is_plain and is_indexed(table):
@@ -46,7 +47,7 @@ def locate_design(
 
 def _locate(
     table: Table, layout: DesignLayout | None, options: DesignOptions, limits: Limits
-) -> Candidate | None:
+) -> Candidate[Draft] | None:
     if layout in (None, "matrix"):
         table = spread_digits(table)
     if layout is None and not options.columns:

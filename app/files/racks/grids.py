@@ -5,14 +5,15 @@ from functools import partial
 from app.errors import quote
 from app.files.cells.problems import invalid
 from app.files.cells.wells import Well
-from app.files.racks.scans import Candidate, Scan, Scans, position, rack_titled
+from app.files.racks.scans import Scan, Scans, position, rack_titled
+from app.files.tables.source import Candidate
 from app.files.tables.table import Row, Table
 from app.files.tables.unused import unused_block
 
 _BARE_SHAPES = ((8, 12), (16, 24))
 
 
-def locate_grid(table: Table) -> Candidate | None:
+def locate_grid(table: Table) -> Candidate[Scans] | None:
     pairs = zip(table.rows, table.rows[1:], strict=False)
     if any(_numbered(top) and position(f"{row.filled[0]}1") for top, row in pairs):
         return Candidate(2, partial(_read_grids, table))

@@ -4,74 +4,53 @@ import re
 from functools import partial
 from itertools import groupby
 
-from pydantic import Field
-
 from app.errors import quote
 from app.files.cells.headings import key
 from app.files.cells.problems import ambiguous, invalid, listing
 from app.files.cells.wells import Well
-from app.files.racks.scans import Candidate, Scan, Scans, is_gap, is_no_read, position, rack_titled
+from app.files.racks.options import RackOptions
+from app.files.racks.scans import Scan, Scans, is_gap, is_no_read, position, rack_titled, roles_in
 from app.files.tables.named_column import columns_headed, named_column
-from app.files.tables.source import SourceOptions
+from app.files.tables.source import Candidate
 from app.files.tables.table import Row, Table, used_columns
 from app.files.tables.unused import unused_block, unused_columns
 
-# The headings of Ziath, FluidX, Micronic, VisionMate and LVL scanners, and of people.
-_HEADINGS = {
-    "well": r"(tube|rack|location)?(well|pos|position|location|cell|coordinate)(id|name)?",
-    "row": r"(tube|rack|location)?row",
-    "column": r"(tube|rack|location)?col(umn)?",
-    "rack": r"(rack|plate|box|container|carrier|tray)(id|barcode|code|name|no|number)?",
-    "tube": r"((tube|vial|2d)?(bar)?code|(tube|vial)(id)?)\d?",
-    "sample": r"(sample|specimen)(id|name|barcode)?|id",
-    "status": r"(tube|scan|read|decode)?(status|state)",
+_PARAMETERS = {
+    "tube": "item_column",
+    "well": "well_column",
+    "rack": "plate_column",
+    "risk": "priors_column",
 }
 _WHEN = re.compile(r"\d{1,4}([-/.])\w{1,3}\1\d{2,4}\b.*|.*\d:\d\d.*|20\d\d[01]\d[0-3]\d")
 
 
-class RackOptions(SourceOptions):
-    item_column: str | None = Field(
-        default=None, description="The heading, or number from 1, of the tubes' barcodes."
-    )
-    well_column: str | None = Field(default=None, description="The same for their positions.")
-    plate_column: str | None = Field(default=None, description="The same for their racks.")
-
-
-def locate_list(table: Table, options: RackOptions) -> Candidate | None:
-    asked = list(filter(None, (options.item_column, options.well_column, options.plate_column)))
+def locate_list(table: Table, options: RackOptions) -> Candidate[Scans] | None:
+    asked = [given for name in _PARAMETERS.values() if (given := getattr(options, name))]
     for at, row in enumerate(table.rows[:100]):
-        roles = _roles(row)
+        roles = roles_in(row)
         is_named = any(columns_headed(name, row) for name in asked if not name.isdigit())
         if is_named or "well" in roles or {"row", "column"} <= roles.keys():
             return Candidate(2, partial(_read, table, row, options))
         if any(map(position, row.cells)) and len(row.filled) > 1 and not rack_titled(row):
             above = table.rows[at - 1] if at else None
-            is_header = above and _roles(above) and len(above.cells) >= len(row.cells)
+            is_header = above and roles_in(above) and len(above.cells) >= len(row.cells)
             header = above if above and is_header and not rack_titled(above) else None
             return Candidate(1, partial(_read, table, header, options))
     return None
 
 
-def _roles(header: Row) -> dict[str, list[int]]:
-    roles: dict[str, list[int]] = {}
-    for column, cell in enumerate(header.cells[:100]):
-        for role, pattern in _HEADINGS.items():
-            if re.fullmatch(pattern, key(cell)):
-                roles.setdefault(role, []).append(column)
-    return roles
-
-
 def _read(table: Table, header: Row | None, options: RackOptions) -> Scans:
-    roles = _roles(header) if header else {}
+    roles = roles_in(header) if header else {}
     width = max(len(row.cells) for row in table.rows)
-    for role, name in (("tube", "item_column"), ("well", "well_column"), ("rack", "plate_column")):
+    for role, name in _PARAMETERS.items():
         if given := getattr(options, name):
             column = named_column(name, given, header, width)
             roles = {r: rest for r, cs in roles.items() if (rest := [c for c in cs if c != column])}
             roles[role] = [column]
     at = _position_columns(table, header, roles)
     body, wells, titles, others = _records(table, header, at)
-    spare = [c for c in used_columns(body) if c not in at and _may_be_code(body, wells, c)]
+    risk = roles["risk"][0] if "risk" in roles else None
+    spare = [c for c in used_columns(body) if c not in (*at, risk) and _may_be_code(body, wells, c)]
     if "tube" in roles or "sample" in roles:
         # A plain `Barcode` that is the same on every line is the rack's.
         tubes = [c for c in roles.get("tube", ()) if len({row.cell(c) for row in body}) > 1]
@@ -85,12 +64,14 @@ def _read(table: Table, header: Row | None, options: RackOptions) -> Scans:
     racks = roles.get("rack") or changing[:1]
     scans, rack = [], ""
     for row, well, title in zip(body, wells, titles, strict=True):
-        _check_status(table, row, tube, roles.get("status", []), [*at, *racks])
+        cell = _says(table, row, tube, roles, [*at, *racks])
         # A spreadsheet may name the rack on its first line alone.
         rack = " ".join(filter(None, map(row.cell, racks))) or title or rack
-        scans.append(Scan(rack, well, row.cell(tube), table.place(row.number, tube)))
-    used = {*at, *racks, tube}
-    return Scans(scans, unused_block(table, others) + unused_columns(table, header, body, used))
+        scans.append(
+            Scan(rack, well, row.cell(cell), table.place(row.number, cell), row.cell(risk))
+        )
+    unused = unused_columns(table, header, body, {*at, *racks, tube, risk})
+    return Scans(scans, unused_block(table, others) + unused, header.cell(risk) if header else "")
 
 
 def _position_columns(table: Table, header: Row | None, roles: dict[str, list[int]]) -> list[int]:
@@ -198,16 +179,17 @@ def _only(columns: list[int], header: Row | None, what: str, parameter: str) -> 
     return columns[0]
 
 
-def _check_status(table: Table, row: Row, tube: int, statuses: list[int], known: list[int]) -> None:
-    """A scanner may leave the barcode blank, and say in another column that it failed."""
-    barcode = row.cell(tube)
+def _says(table: Table, row: Row, tube: int, roles: dict[str, list[int]], known: list[int]) -> int:
+    """The barcode's column, or the one in which a scanner says that it read none."""
+    barcode, statuses = row.cell(tube), roles.get("status", [])
     for column, cell in enumerate(row.cells):
         if not cell or column == tube or column in known or is_no_read(barcode):
             continue
         failed = is_no_read(cell) and len(key(cell)) > 4  # not a 0 or an NA
+        if is_gap(barcode) and failed:
+            return column
         if is_gap(barcode):
-            is_known = is_gap(cell) or key(cell) == "ok"
-            is_fault = failed or (column in statuses and not is_known)
+            is_fault = column in statuses and not is_gap(cell) and key(cell) != "ok"
         else:
             is_fault = column in statuses and (failed or (is_gap(cell) and bool(key(cell))))
         if is_fault:
@@ -215,3 +197,4 @@ def _check_status(table: Table, row: Row, tube: int, statuses: list[int], known:
                 f"{table.place(row.number, column)}: the scanner says {quote(cell)} of "
                 f"{' '.join(map(row.cell, known))}. Scan the rack again, or correct that line"
             )
+    return tube

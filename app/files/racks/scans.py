@@ -1,7 +1,7 @@
 """What a scanner reports of one position, and the words in which it does so."""
 
 import re
-from collections.abc import Callable
+from collections.abc import Sequence
 from typing import NamedTuple
 
 from app.files.cells.headings import key
@@ -9,7 +9,21 @@ from app.files.cells.wells import PlateSize, Well, parse_well
 from app.files.tables.table import Row, is_spreadsheet_error
 from app.files.tables.unused import Unused
 
-_GAP = re.compile(r"no(tube|vial|sample)(found|present|detected)?|empty(well|position)?|leer|vide")
+# The headings of Ziath, FluidX, Micronic, VisionMate and LVL scanners, and of people.
+_HEADINGS = {
+    "well": r"(tube|rack|location)?(well|pos|position|location|cell|coordinate)(id|name)?",
+    "row": r"(tube|rack|location)?row",
+    "column": r"(tube|rack|location)?col(umn)?",
+    "rack": r"(rack|plate|box|container|carrier|tray)(id|barcode|code|name|no|number)?",
+    "tube": r"((tube|vial|2d)?(bar)?code|(tube|vial)(id)?)\d?",
+    "sample": r"(sample|specimen)(id|name|barcode)?|id",
+    "status": r"(tube|scan|read|decode)?(status|state)",
+}
+# VisionMate calls a tube a TrakMate.
+_GAP = re.compile(
+    r"no(tube|vial|sample|trakmate)(found|present|detected)?|empty(well|position|slot)?|leer|vide"
+    r"|vacant|unoccupied|(tube)?(absent|notpresent)"
+)
 _NO_READ = re.compile(
     r"(no|not|un|bad|mis)(read|scan|(bar|de)?code|tra)\w*|(decode|read|scan)?(err|fail)\w*"
     r"|unknown|invalid|missing|timeout|nr|na|nan|none|null"
@@ -22,21 +36,26 @@ _RACK_TITLE = re.compile(
 
 class Scan(NamedTuple):
     rack: str  # as the file names it; blank if it does not
-    well: Well
+    well: Well | None  # None in a plain list
     cell: str
     place: str
+    risk: str = ""
 
 
 class Scans(NamedTuple):
     scans: list[Scan]
     unused: list[Unused]
+    risk_heading: str = ""
+    doubts: Sequence[str] = ()
 
 
-class Candidate(NamedTuple):
-    """A sheet that seems to hold a scan. `read` checks it."""
-
-    rank: int
-    read: Callable[[], Scans]
+def roles_in(header: Row) -> dict[str, list[int]]:
+    roles: dict[str, list[int]] = {}
+    for column, cell in enumerate(header.cells[:100]):
+        for role, pattern in _HEADINGS.items():
+            if re.fullmatch(pattern, key(cell)):
+                roles.setdefault(role, []).append(column)
+    return roles
 
 
 def is_gap(cell: str) -> bool:

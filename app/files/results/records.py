@@ -1,14 +1,14 @@
 """What a reader is told, and what it finds, before anything is matched to a design."""
 
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Literal, NamedTuple
 
 from app.files.cells.wells import PlateSize
-from app.files.results.instruments import Instrument, ResultsLayout
-from app.files.results.options import ReadingOptions, ResultsOptions
+from app.files.results.instruments import Instrument
+from app.files.results.options import ReadingOptions
 from app.files.results.wording.flags import Flag
 from app.files.results.wording.names import numbered, target_key
 from app.files.results.wording.tasks import Role, role_of
@@ -16,17 +16,6 @@ from app.files.results.wording.values import Vocabulary, spelling
 from app.files.tables.table import Row, Table
 from app.files.tables.unused import Unused
 from app.limits import Limits
-
-__all__ = [
-    "Aside",
-    "Brief",
-    "Candidate",
-    "Record",
-    "Results",
-    "ResultsLayout",
-    "ResultsOptions",
-    "Sought",
-]
 
 _TALLY = re.compile(r"(?i)(?:(?:n|no\.|#)[ _]?)?(?:positive|negative)s?:?")
 
@@ -134,11 +123,3 @@ class Results:
     unused: list[Unused] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
     failures: list[str] = field(default_factory=list)  # where the file says that the run failed
-
-
-class Candidate(NamedTuple):
-    """A sheet that seems to hold results. `read` checks it."""
-
-    rank: int
-    read: Callable[[], Results]
-    header: Row | None = None

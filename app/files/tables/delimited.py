@@ -78,6 +78,8 @@ def _by_mark(text: str, mark: str) -> Iterator[tuple[int, list[str]]]:
 def _find_delimiter(text: str) -> str | None:
     """A mark that separates known headings, else the one that splits most lines alike."""
     sample = re.sub(r'"[^"\r\n]*"', lambda cell: re.sub(r"[\t;,| ]", "_", cell[0]), text[:_SAMPLE])
+    if not re.search(r"[^;,\s] *\t", sample):
+        sample = re.sub(r"(?<=[;,]) *\t+", "", sample)  # as in `A01;<tab>107`, they only align
     lines = [line for line in re.split(r"[\r\n]+", sample) if line.strip()][:400]
     if (
         lines

@@ -4,7 +4,7 @@ import json
 import re
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
-from typing import Any, Literal, Protocol, TypeVar
+from typing import Any, Generic, Literal, NamedTuple, Protocol, TypeVar
 
 from pydantic import BaseModel, Field
 
@@ -12,7 +12,7 @@ from app.engine.core.options import Options
 from app.errors import quote
 from app.files.cells.problems import ambiguous, invalid, listing
 from app.files.tables.delimited import split_text
-from app.files.tables.table import Table
+from app.files.tables.table import Row, Table
 from app.files.tables.text import decode_text
 from app.files.tables.unused import Unused, unused_sheets
 from app.files.tables.workbook import read_workbook, workbook_format
@@ -114,11 +114,19 @@ def open_source(data: bytes, options: SourceOptions, limits: Limits) -> Source:
 
 class _Ranked(Protocol):
     @property
-    def rank(self) -> int:
-        """How plainly the sheet holds what is looked for. The higher, the plainer."""
+    def rank(self) -> int: ...
 
 
 Found = TypeVar("Found", bound=_Ranked)
+Content = TypeVar("Content")
+
+
+class Candidate(NamedTuple, Generic[Content]):
+    """A sheet that seems to hold what is looked for. `read` checks it."""
+
+    rank: int  # the higher, the more plainly it does
+    read: Callable[[], Content]
+    header: Row | None = None
 
 
 def choose_sheet(

@@ -26,7 +26,7 @@ class Unused(BaseModel):
 
 
 def unused_columns(
-    table: Table, header: Row | None, body: list[Row], used: Container[int]
+    table: Table, header: Row | None, body: list[Row], used: Container[int | None]
 ) -> list[Unused]:
     """Each column of `body` that holds something and is not in `used`."""
     cells: dict[int, list[str]] = defaultdict(list)

@@ -9,14 +9,15 @@ from app.files.results.headed.columns import split_columns
 from app.files.results.headed.headings import KEYS, find_roles, flag_named, measure_named
 from app.files.results.headed.tabular import read_tables
 from app.files.results.instruments import TABLE, recognise
-from app.files.results.records import Brief, Candidate
+from app.files.results.records import Brief, Results
+from app.files.tables.source import Candidate
 from app.files.tables.table import Row, Table, used_columns
 
 _SECTION = re.compile(r"\[[\w ]+\]")
 _TITLE_ROWS = 200
 
 
-def locate_table(table: Table, brief: Brief) -> Candidate | None:
+def locate_table(table: Table, brief: Brief) -> Candidate[Results] | None:
     """The best header row: an export's, else one that names both a pool and a result."""
     best: tuple[int, int] | None = None
     section, n_titled = "", 0
@@ -44,7 +45,7 @@ def locate_table(table: Table, brief: Brief) -> Candidate | None:
     return Candidate(best[0], read, header)
 
 
-def locate_by_names(table: Table, brief: Brief) -> Candidate | None:
+def locate_by_names(table: Table, brief: Brief) -> Candidate[Results] | None:
     """A column of the pools' names, under headings that say nothing or under none."""
     for index, row in enumerate(table.rows[:_TITLE_ROWS]):
         names = [at for at, cell in enumerate(row.cells[:WIDEST]) if brief.is_plain_name(cell)]
@@ -73,7 +74,7 @@ def locate_by_names(table: Table, brief: Brief) -> Candidate | None:
     return None
 
 
-def locate_by_key(table: Table, brief: Brief) -> Candidate | None:
+def locate_by_key(table: Table, brief: Brief) -> Candidate[Results] | None:
     """As a last resort, any heading of pools or wells, so that a refusal can quote the cells."""
     for row in table.rows[:_TITLE_ROWS]:
         if len(row.filled) > 1 and len(row.cells) <= WIDEST and KEYS & find_roles(row).keys():

@@ -13,8 +13,9 @@ from app.files.results.headed.tabular import asides_of
 from app.files.results.instruments import GRID, TABLE
 from app.files.results.layouts.from_json import table_from_json
 from app.files.results.layouts.lone import is_value_heading, names_ct, read_column, read_row
-from app.files.results.records import Brief, Candidate, Record, Results
+from app.files.results.records import Brief, Record, Results
 from app.files.results.wording.values import Vocabulary
+from app.files.tables.source import Candidate
 from app.files.tables.table import Row, Table, used_columns
 
 __all__ = ["locate_bare", "table_from_json"]
@@ -22,7 +23,7 @@ __all__ = ["locate_bare", "table_from_json"]
 _DECIMAL = re.compile(r"-?[0-9]+,[0-9]+")
 
 
-def locate_bare(table: Table, brief: Brief) -> Candidate | None:
+def locate_bare(table: Table, brief: Brief) -> Candidate[Results] | None:
     rows, n_pools = _rejoin_decimals(table, brief), brief.sought.n_pools
     start = _first_data_row(rows, brief.terms)
     if start is None:

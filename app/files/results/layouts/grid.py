@@ -13,10 +13,11 @@ from app.files.results.headed.blocks import WIDEST
 from app.files.results.headed.tabular import asides_of, read_tables
 from app.files.results.instruments import CFX, GRID
 from app.files.results.layouts.recast import Recast, recast
-from app.files.results.records import Aside, Brief, Candidate, Results
+from app.files.results.records import Aside, Brief, Results
 from app.files.results.wording.flags import is_alarm
 from app.files.results.wording.names import is_plate_title
 from app.files.results.wording.values import number_in
+from app.files.tables.source import Candidate
 from app.files.tables.table import Row, Table, trimmed
 
 _KEYS = ["Well", "Plate", "Target"]
@@ -24,12 +25,12 @@ _TITLE_ROWS = 50
 _MOST_ABREAST = 24
 
 
-def locate_grid(table: Table, brief: Brief) -> Candidate | None:
+def locate_grid(table: Table, brief: Brief) -> Candidate[Results] | None:
     starts = _rulers(table.rows, brief)
     return Candidate(3, partial(_read, table, starts, brief)) if starts else None
 
 
-def locate_abreast(table: Table, brief: Brief) -> Candidate | None:
+def locate_abreast(table: Table, brief: Brief) -> Candidate[Results] | None:
     """Grids side by side are read as if each stood below the last."""
     edges = next(filter(None, map(_edges, pairwise(table.rows[:_TITLE_ROWS]))), None)
     if edges is None:

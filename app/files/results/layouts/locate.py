@@ -13,9 +13,9 @@ from app.files.results.layouts.from_json import beside_outcomes, table_from_json
 from app.files.results.layouts.grid import locate_abreast, locate_grid
 from app.files.results.layouts.rdml import read_rdml
 from app.files.results.layouts.recast import locate_turned
-from app.files.results.records import Aside, Brief, Candidate, Results
+from app.files.results.records import Aside, Brief, Results
 from app.files.results.wording.names import mentions
-from app.files.tables.source import Source, choose_sheet, open_source
+from app.files.tables.source import Candidate, Source, choose_sheet, open_source
 from app.files.tables.table import Table
 
 
@@ -39,7 +39,7 @@ def open_results(data: bytes, brief: Brief) -> Opened:
     return Opened(source, source.tables(options, limits))
 
 
-def locate(opened: Opened, table: Table, brief: Brief) -> Candidate | None:
+def locate(opened: Opened, table: Table, brief: Brief) -> Candidate[Results] | None:
     if opened.source.format == "rdml":
         header = table.rows[0]
         return Candidate(4, partial(read_tables, table, table.rows, header, brief, RDML), header)
@@ -86,7 +86,7 @@ def _has_names(table: Table, brief: Brief) -> bool:
     return any(brief.is_name(cell) for row in table.rows for cell in row.filled)
 
 
-def _as_targets(sheets: list[tuple[Table, Candidate]]) -> Results:
+def _as_targets(sheets: list[tuple[Table, Candidate[Results]]]) -> Results:
     """Some instruments save a sheet for each target."""
     parts = [(table.sheet or "", candidate.read()) for table, candidate in sheets]
     for sheet, part in parts:

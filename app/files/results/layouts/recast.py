@@ -6,7 +6,8 @@ from functools import partial
 
 from app.files.results.headed.headings import measure_named
 from app.files.results.headed.tabular import asides_of, read_tables
-from app.files.results.records import Brief, Candidate, Results
+from app.files.results.records import Brief, Results
+from app.files.tables.source import Candidate
 from app.files.tables.table import Row, Table, trimmed
 
 _MOST_LINES = 50
@@ -30,7 +31,7 @@ def recast(
     return Recast(rows, sheet, origin=origin)
 
 
-def locate_turned(table: Table, brief: Brief) -> Candidate | None:
+def locate_turned(table: Table, brief: Brief) -> Candidate[Results] | None:
     """A table on its side: the pools along a row, above lines such as `Ct` and `Status`."""
     for at, names in enumerate(table.rows[:_MOST_LINES]):
         if 2 * sum(map(brief.is_plain_name, names.filled)) > max(brief.n_names, 2):
