@@ -5,6 +5,7 @@ from collections import Counter
 
 from pydantic_core import to_json
 
+from app.engine.answer import design_findings
 from app.engine.decode import decode, decode_batch
 from app.jobs.decode import DecodeSpec
 from app.store.formats import load_design
@@ -34,7 +35,7 @@ def _decode_group(turn: Turn, spec: DecodeSpec, group: str) -> None:
     else:
         answers = [decode(design, plates[0], spec.options())]
     for answer in answers:
-        answer.warnings.extend(spec.warnings)
+        answer.add(design_findings(spec.warnings))
     turn.job.save_part(group, b",".join(to_json(a.to_json(design)) for a in answers).decode())
     for status, count in Counter(answer.status for answer in answers).items():
         turn.store.workers.add_to_counter(f"plates:{status}", count)

@@ -7,13 +7,13 @@ import re
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
+from dataclasses import replace
 from pathlib import Path
 
 from pydantic import ValidationError
 
 from app.cli.assay_files import with_files_read
 from app.cli.flags import add_flags, flags_for, given
-from app.engine.decode import decode
 from app.errors import InvalidInput, QgtError
 from app.files.cells.problems import first_fault
 from app.files.designs.read import DesignOptions, read_design
@@ -63,9 +63,10 @@ def decode_files(args: argparse.Namespace) -> int:
         data = sys.stdin.buffer.read() if args.results == "-" else Path(args.results).read_bytes()
         assay = settings.assay if options.assay else None
         results = read_results(data, design, assay, options, limits)
-    answer = decode(design, results.reading.outcomes, settings)
-    results = results._replace(warnings=[_spelt(text, _RESULTS_FLAGS) for text in results.warnings])
-    report = Report(design, results, answer, tuple(_spelt(w, _DESIGN_FLAGS) for w in warnings))
+    spelt = [replace(f, message=_spelt(f.message, _RESULTS_FLAGS)) for f in results.findings]
+    about_design = tuple(_spelt(text, _DESIGN_FLAGS) for text in warnings)
+    with _explained(None, _RESULTS_FLAGS):
+        report = Report.of(design, results._replace(findings=spelt), settings, about_design)
 
     summary = summarise(report, reading.description, reading.unused)
     if format is not None:

@@ -29,17 +29,21 @@ class Counts:
     false_alarms: int = 0
     failed_trials: int = 0
     iterations: int = 0
-    retests: int = 0  # items on the retest list; in one round, counted by `auto` alone
+    retests: int = 0  # the tests after the first round; in one round, `auto`'s retest list
     # Errors cluster within a trial, and these say how much.
     trials_with_misses: int = 0
     trials_with_false_alarms: int = 0
     misses_squared: int = 0
     false_alarms_squared: int = 0
-    # With a second round, after which the errors above are counted:
+    # With follow-up rounds, after which the errors above are counted:
     retests_squared: int = 0
     missed_alone: int = 0  # the defectives that testing each item alone would have missed
     lost_by_ct: tuple[int, ...] = ()  # the other misses, by the whole part of their own Ct
     ladder: tuple["Counts", ...] = ()  # the same trials at further confidences
+    later_rounds: int = 0
+    later_transfers: int = 0  # one for each item of each test after the first round
+    # The misses that the posteriors predict, in millionths. They vary far less than `misses` does.
+    expected_micro_misses: int = 0
 
     @classmethod
     def of_trials(

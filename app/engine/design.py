@@ -192,7 +192,7 @@ class Design:
 
     def name_items(self, items: Sequence[int]) -> str:
         """As a warning lists them."""
-        return listing("item", self.item_name, items)
+        return listing("sample", self.item_name, items)
 
     def name_pools(self, pools: Sequence[int]) -> str:
         return listing("pool", self.pool_name, pools)

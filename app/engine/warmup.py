@@ -7,6 +7,7 @@ from app.engine.assays import BinaryAssay, CountAssay, GaussianCountAssay, QpcrA
 from app.engine.core.kernel_cache import one_compiler
 from app.engine.core.randomness import stream
 from app.engine.decode import decode
+from app.engine.decode.reasons import even_out
 from app.engine.decoders import Auto, Bp, Paper, Peeling
 from app.engine.design import Design
 from app.engine.evidence.readings import Readings
@@ -43,6 +44,8 @@ def _call_every_kernel() -> None:
     peel(CountAssay().weigh(design, Readings.one_each(np.ones(1))).problem(np.zeros(24)))
     guess(np.zeros(1), np.zeros(1), stream())
     decode(Design.from_pools([[0], [0]]), [0, 1])
+    decode(design, [1], DecodeOptions(BinaryAssay(), prevalence=0.1, rounds_left=2))
+    even_out(np.zeros(1))
     looped = generate(Recipe(n_items=288, pools_per_item=3, pool_size=6))
     assess(looped)
     decode(looped, [1] * 144, DecodeOptions(BinaryAssay(), Bp()))

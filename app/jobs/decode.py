@@ -5,8 +5,9 @@ from typing import Any
 
 from pydantic import BaseModel
 
-from app.engine.answer import DecodeOptions
+from app.engine.answer import DecodeOptions, FollowUp
 from app.engine.assays import Assay
+from app.engine.core.options import Clearing
 from app.engine.decoders import Decoder
 
 
@@ -22,6 +23,9 @@ class DecodeSpec(BaseModel):
     confidence: float
     retests: list[Any] | dict[str, Any] | None = None
     confirm_positives: bool = False
+    clearing: Clearing = "probability"
+    follow_ups: list[FollowUp] | None = None
+    rounds_left: int = 1
     warnings: list[str] = []  # about the design, for every answer
 
     def options(self) -> DecodeOptions:

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from itertools import product
-from typing import Any, Literal, Self
+from typing import Any, Self
 
 from pydantic import BaseModel, Field
 
@@ -24,7 +24,7 @@ class SweptDesign(BaseModel):
 
 
 def _of_two_rounds(description: str) -> Any:
-    text = f"In two rounds only, once there are trials. {description}"
+    text = f"With follow-up rounds only, once there are trials. {description}"
     return Field(default=None, description=text, exclude_if=lambda value: value is None)
 
 
@@ -49,13 +49,15 @@ class PointReport(BaseModel):
     stop_reason: StopReason | None = Field(description="Null until the point has stopped.")
     tests_per_item: float | None = _of_two_rounds("Pools and retests together, over the items.")
     tests_per_item_interval: Interval | None = _of_two_rounds("Its 95% interval.")
+    mean_rounds: float | None = _of_two_rounds("The rounds that a plate took, the first included.")
 
     @classmethod
     def of(cls, design: int, decoder: str, point: Point, counts: Counts, size: SweptDesign) -> Self:
-        tests, interval = None, None
+        tests, interval, rounds = None, None, None
         if point.second_round and (retests := counts.retests_per_trial()).value is not None:
             low, high = ((size.n_pools + end) / size.n_items for end in retests.interval)
             tests, interval = (size.n_pools + retests.value) / size.n_items, (low, high)
+            rounds = 1 + counts.later_rounds / counts.trials
         missed, alarmed, failed = counts.misdetection(), counts.false_alarm(), counts.failure()
         return cls(
             design=design,
@@ -76,6 +78,7 @@ class PointReport(BaseModel):
             stop_reason=point.stop_reason(counts),
             tests_per_item=tests,
             tests_per_item_interval=interval,
+            mean_rounds=rounds,
         )
 
 
@@ -100,7 +103,9 @@ class SweptThresholds(Thresholds, Degrees):
 
 class SweepReport(BaseModel):
     designs: list[SweptDesign]
-    rounds: Literal[1, 2] = Field(default=1, description="With 2, errors are those after retests.")
+    rounds: int = Field(
+        default=1, description="Above 1, the errors are those after all follow-ups."
+    )
     target_misdetection: float
     points: list[PointReport]
     crossings: list[Crossing]
@@ -151,7 +156,7 @@ class SweepSpec(BaseModel):
             )
         return SweepReport(
             designs=self.designs,
-            rounds=2 if self.second_round else 1,
+            rounds=self.second_round.rounds if self.second_round else 1,
             target_misdetection=self.target_misdetection,
             points=points,
             crossings=crossings,

@@ -7,6 +7,11 @@ from pydantic import BaseModel, Field
 
 from app.api.jobs import Job
 from app.engine.answer import Call, Status
+from app.findings import Finding
+
+
+class NextTest(BaseModel):
+    items: list[int | str] = Field(description="The samples to put into one well.")
 
 
 class DecodeAnswer(BaseModel):
@@ -21,6 +26,9 @@ class DecodeAnswer(BaseModel):
         "assay's settled estimate), `unresolved` (the decoder gave up, and this is a guess)."
     )
     calls: list[Call] = Field(description="For each item, what to report.")
+    counts: dict[str, int] = Field(
+        default_factory=dict, description="How many samples have each call."
+    )
     defective: list[Literal[0, 1]] | None = Field(
         description="1 where the posterior is over 0.5. An item's own retest overrules that."
     )
@@ -29,6 +37,9 @@ class DecodeAnswer(BaseModel):
     certain: list[bool] | None = Field(description="True where logic proves the item's state.")
     positives: list[int | str] | None = Field(description="The items called defective.")
     retest: list[int | str] = Field(description="Items neither proved nor known to `confidence`.")
+    next_tests: list[NextTest] = Field(
+        default_factory=list, description="The next round. They hold the samples of `retest`."
+    )
     untested: list[int | str] = Field(
         description="Items with no result in any pool, and no prior of 0 or 1. Their posterior is "
         "just the prior, however low, so they must not be reported as negative."
@@ -37,7 +48,8 @@ class DecodeAnswer(BaseModel):
     items: list[str] | None = Field(description="The items' labels, in the order of the lists.")
     prevalence: float = Field(description="As given, or as estimated from the outcomes.")
     iterations: int
-    warnings: list[str]
+    warnings: list[str] = Field(description="The messages of `findings`.")
+    findings: list[Finding] = Field(default_factory=list)
     estimated_cts: list[float | None] | None = Field(
         default=None,
         description="`qpcr` only: the Ct that each item would give alone, if it is positive. Null "

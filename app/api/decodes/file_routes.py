@@ -19,7 +19,6 @@ from app.api.decodes.placement import is_quick
 from app.api.designs.routes import DesignId
 from app.api.service import ServiceDep
 from app.engine.cost import decode_cost
-from app.engine.decode import decode
 from app.files.parameters.decode import FileDecodeOptions
 from app.files.reports.plate import Report
 from app.files.results.options import ResultsOptions
@@ -76,7 +75,7 @@ async def decode_file(
             with service.turn(light=is_quick(design, settings) and is_light(data)):
                 assay = settings.assay if options.assay else None
                 results = read_results(data, design, assay, options, limits)
-                report = Report(design, results, decode(design, results.reading.outcomes, settings))
+                report = Report.of(design, results, settings)
                 service.metrics.count_plates([report.answer.status])
                 if options.format == "json":
                     return Response(json.dumps(report.to_json()), media_type="application/json")

@@ -10,7 +10,7 @@ from app.api.bodies.uploads import LIGHT_PAIRS, LIGHT_SECONDS
 from app.api.caller import require
 from app.api.decodes.queued import queue_decode
 from app.api.service import Service
-from app.engine.answer import Answer, DecodeOptions, Outcomes
+from app.engine.answer import Answer, DecodeOptions, Outcomes, design_findings
 from app.engine.cost import decode_cost, trial_cost
 from app.engine.decode import check_plates, decode, decode_batch
 from app.engine.design import Design
@@ -72,7 +72,7 @@ def decode_or_queue(
             return queue_decode(service, design, plates, options, batch, warnings)
     service.metrics.count_plates(answer.status for answer in answers)
     for answer in answers:
-        answer.warnings.extend(warnings)
+        answer.add(design_findings(warnings))
     return answers
 
 

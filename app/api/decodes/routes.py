@@ -6,7 +6,7 @@ from typing import Annotated
 
 import fastapi
 from fastapi import APIRouter, Request, Response
-from pydantic import Field, StrictBool
+from pydantic import Field, StrictBool, StrictStr
 from pydantic_core import to_json
 
 from app.api import examples
@@ -24,9 +24,9 @@ from app.api.decodes.answers import QUEUED, BatchAnswer, DecodeAnswer
 from app.api.decodes.placement import decode_or_queue
 from app.api.designs.request import DesignInput
 from app.api.service import Service
-from app.engine.answer import DecodeOptions, Outcomes
+from app.engine.answer import DecodeOptions, FollowUp, Outcomes
 from app.engine.assays import Assay, CountAssay
-from app.engine.core.options import Probability, Real
+from app.engine.core.options import CLEARING, MOST_ROUNDS, Clearing, Integer, Probability, Real
 from app.engine.decoders import Auto
 
 router = APIRouter(prefix="/v1/decode", tags=["Decode"], route_class=JsonRoute)
@@ -41,6 +41,13 @@ _Priors = Annotated[
     | Annotated[dict[str, Probability | None], FAIL_FAST, AS_OBJECT],
     BY_SHAPE,
 ]
+
+
+class FollowUpInput(Body):
+    items: Annotated[list[Integer | StrictStr], FAIL_FAST] = Field(
+        min_length=1, description="The samples that the test held, by label or by index."
+    )
+    outcome: PoolResultInput = Field(description="Null is no result. A list holds repeats.")
 
 
 class _Decoding(Body):
@@ -66,11 +73,29 @@ class _Decoding(Body):
     confirm_positives: StrictBool = Field(
         default=False, description="A positive that was not tested alone goes on the retest list."
     )
+    clearing: Clearing = Field(default="probability", description=CLEARING)
+    follow_ups: Annotated[list[FollowUpInput], FAIL_FAST] | None = Field(
+        default=None,
+        description="Every test so far after the first round, pooled or alone. One that holds one "
+        "sample is the same as an entry of `retests`. For one plate only.",
+    )
+    rounds_left: Integer = Field(
+        default=1,
+        ge=1,
+        le=MOST_ROUNDS - 1,
+        description="The rounds that remain, counting the one that `next_tests` asks for. In the "
+        "last, samples are tested alone. Before it, they may be pooled again.",
+    )
 
     def answer(self, service: Service, plates: Sequence[Outcomes], *, batch: bool) -> Response:
         """Blocks. All of it is done in one visit to a thread, which matters for small plates."""
         design = self.design.resolve(service)
-        options = DecodeOptions(**{f.name: getattr(self, f.name) for f in fields(DecodeOptions)})
+        given = {f.name: getattr(self, f.name) for f in fields(DecodeOptions)}
+        if self.follow_ups:
+            pairs = design.n_pairs + sum(len(test.items) for test in self.follow_ups)
+            service.settings.check("max_pairs", pairs, "sample-pool pairs, with the follow-ups")
+            given["follow_ups"] = [FollowUp(test.items, test.outcome) for test in self.follow_ups]
+        options = DecodeOptions(**given)
         answers = decode_or_queue(service, design, plates, options, batch, self.design.warnings)
         if isinstance(answers, Response):
             return answers

@@ -20,7 +20,7 @@ from app.api.bodies.fields import FAIL_FAST, Body, check_decoder, name_as_object
 from app.api.designs.request import NamedDesignInput, check_recipe
 from app.api.service import Service
 from app.engine.assays import Assay, CountAssay
-from app.engine.core.options import Integer, Name, Real, Rounds, Seed, options_of_rounds
+from app.engine.core.options import Clearing, Integer, Name, Real, Rounds, Seed, options_of_rounds
 from app.engine.decoders import DECODERS, Decoder, check_pairing
 from app.engine.recipe import Recipe
 from app.engine.simulate import SecondRound
@@ -66,19 +66,25 @@ class SweepRequest(Body):
     target_misdetection: _Rate = Field(default=0.001, description="The level for `crossings`.")
     seed: Seed = 0
     rounds: Rounds = Field(
-        default=1, description="With 2, each item on a plate's retest list is then tested alone."
+        default=1,
+        description="With 2 or more, each plate is worked as a run is, until every sample has a "
+        "call. The last round tests samples alone, and those before it may pool them again.",
     )
     confidence: Annotated[Real, Field(ge=0.5, le=1)] | None = Field(
-        default=None, description="Two rounds only: as in a decode. Default: 0.99."
+        default=None, description="With follow-up rounds only: as in a decode. Default: 0.99."
     )
     confirm_positives: StrictBool | None = Field(
-        default=None, description="Two rounds only: as in a decode. Default: false."
+        default=None, description="With follow-up rounds only: as in a decode. Default: false."
+    )
+    clearing: Clearing | None = Field(
+        default=None, description="With follow-up rounds only: as in a decode."
     )
 
     @model_validator(mode="before")
     @classmethod
     def _with_its_rounds_options(cls, given: Any) -> Any:
-        return options_of_rounds(given, {}, {"confidence": 0.99, "confirm_positives": False})
+        later = {"confidence": 0.99, "confirm_positives": False, "clearing": "probability"}
+        return options_of_rounds(given, {}, later)
 
     @model_validator(mode="after")
     def _points_are_distinct(self) -> Self:
@@ -113,7 +119,12 @@ class SweepRequest(Body):
                 raise type(error)(f"designs[{index}]: {error.detail}", code=error.code) from None
         second_round = None
         if self.confidence is not None:
-            second_round = SecondRound((self.confidence,), bool(self.confirm_positives))
+            second_round = SecondRound(
+                (self.confidence,),
+                bool(self.confirm_positives),
+                self.clearing or "probability",
+                self.rounds,
+            )
         spec = SweepSpec(
             designs=_with_distinct_labels([design for design, _ in swept]),
             sources=[source for _, source in swept],

@@ -8,10 +8,11 @@ from pydantic import Field
 
 from app.engine.core.options import Real, Shown
 from app.engine.design import Design
-from app.engine.evidence.assay import Caution, WeighedPlate
+from app.engine.evidence.assay import WeighedPlate
 from app.engine.evidence.discrete import ThresholdAssay
 from app.engine.evidence.readings import Outcome, PoolResult, outcomes_in, read_ct
 from app.engine.solvers.solution import Solution
+from app.findings import Finding, check
 
 _RARE = 0.25  # late signals, as a share of the other pools that are not positive
 
@@ -36,7 +37,7 @@ class CtAssay(ThresholdAssay):
 
     def cautions(
         self, design: Design, results: list[PoolResult], plate: WeighedPlate, solution: Solution
-    ) -> Iterator[Caution]:
+    ) -> Iterator[Finding]:
         """Dilution can push all of a weak positive's pools past the cutoff."""
         cts = [[read_ct(outcome) for outcome in outcomes_in(result)] for result in results]
         earliest = np.array([min(filter(None, tests), default=0.0) for tests in cts])
@@ -55,9 +56,10 @@ class CtAssay(ThresholdAssay):
             np.arange(design.n_items), plate.design.pool_items[design.n_pairs :]
         )
         if items := np.flatnonzero(weak).tolist():
-            yield Caution(
+            yield check(
+                "late_pools",
                 f"Every pool of {design.name_items(items)} amplified, but late, past the cutoff, "
                 "which is rare on this plate. A weak positive does that: test it alone, or decode "
                 "with the qpcr assay.",
-                [],
+                samples=map(design.item_name, items),
             )

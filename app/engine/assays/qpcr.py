@@ -1,7 +1,6 @@
 """The `qpcr` assay: a Ct read as a load."""
 
 import math
-from collections.abc import Iterator
 from functools import partial
 from typing import Annotated, Literal, Self
 
@@ -11,15 +10,14 @@ from pydantic import Field, model_validator
 from app.engine.core.arrays import Floats
 from app.engine.core.options import Real, Shown
 from app.engine.design import Design
-from app.engine.evidence.assay import BaseAssay, Caution, WeighedPlate
+from app.engine.evidence.assay import BaseAssay
 from app.engine.evidence.draws import Trials
-from app.engine.evidence.readings import Outcome, PoolResult, Readings, read_ct
+from app.engine.evidence.readings import Outcome, Readings, read_ct
 from app.engine.loads.law import Loads, NormalLoads, positive_before
 from app.engine.loads.levels import COARSEST_STEP, Levels, levels_of, step_for, weigh_levels
 from app.engine.loads.plate import LoadPlate
 from app.engine.loads.well import WellModel, read_wells
 from app.engine.solvers.decoder import BaseDecoder, Iterative, Searching
-from app.engine.solvers.solution import Solution
 from app.errors import TooLarge
 
 # A Ct before the first of these, or this far past one copy's, is no measurement of a load.
@@ -121,20 +119,10 @@ class QpcrAssay(BaseAssay):
         coarse = partial(self._plate, design, readings, wild, COARSEST_STEP) if is_fine else None
         return LoadPlate(design, readings, wild, well, levels, likelihoods, coarse)
 
-    def cautions(
-        self, design: Design, results: list[PoolResult], plate: WeighedPlate, solution: Solution
-    ) -> Iterator[Caution]:
-        """A curve that crosses in the first cycles can be a very strong sample's."""
-        wild = np.isin(np.arange(plate.design.n_pools), plate.wild_pools)
-        items = np.unique(
-            plate.design.pool_items[np.repeat(wild, plate.design.pool_sizes)]
-        ).tolist()
-        if items:
-            yield Caution(
-                f"That leaves {design.name_items(items)} in doubt. Look at the curve, and decode "
-                "again with the right Ct, or with null for no result.",
-                items,
-            )
+    def copies_in_a_well(self, cts: Floats) -> Floats:
+        """With a cutoff, in units of the least that is read before it."""
+        faintest = min(self.one_copy_ct, self.cutoff or math.inf) - self.pool_offset
+        return np.exp2((faintest - np.nan_to_num(cts, nan=0.0)) * self.well.gain)
 
     def sample_cts(self, trials: Trials) -> Floats:
         """With no noise. Infinite if clean."""

@@ -10,7 +10,13 @@ Real = Annotated[float, Field(strict=True, allow_inf_nan=False)]
 Probability = Annotated[Real, Field(ge=0, le=1)]
 Seed = Annotated[Integer, Field(ge=0, lt=2**63)]
 Name = Annotated[str, Field(min_length=1, max_length=100, pattern=r"^[^\x00-\x1f\x7f]*$")]
-Rounds = Annotated[Integer, Field(ge=1, le=2)]
+MOST_ROUNDS = 4
+Rounds = Annotated[Integer, Field(ge=1, le=MOST_ROUNDS)]
+Clearing = Literal["probability", "negative_test"]
+CLEARING = (
+    "What a negative call needs: a low `probability`, or also a `negative_test` that held the "
+    "sample, pooled or alone."
+)
 
 
 class Options(BaseModel):
@@ -32,14 +38,18 @@ def table_of(union: Any, tag: str) -> dict[str, Any]:
 
 
 def options_of_rounds(given: Any, of_one: dict[str, Any], of_two: dict[str, Any]) -> Any:
-    """Fill in the defaults of a request's number of rounds, and refuse the other's options.
+    """Fill in the defaults of a request's number of rounds, and refuse the options of the others.
 
     The schema has no such defaults, since a generated client would send them all.
     """
-    if not isinstance(given, dict) or (rounds := given.get("rounds", 1)) not in (1, 2):
+    if not isinstance(given, dict):
+        return given
+    if (rounds := given.get("rounds", 1)) not in range(1, MOST_ROUNDS + 1):
         return given
     own, other = (of_one, of_two) if rounds == 1 else (of_two, of_one)
     for name in other:
         if given.get(name) is not None:
-            raise ValueError(f"{name} applies only when rounds is {3 - rounds}")
+            raise ValueError(
+                f"{name} applies only when rounds is {'2 or more' if rounds == 1 else 1}"
+            )
     return given | {name: default for name, default in own.items() if given.get(name) is None}

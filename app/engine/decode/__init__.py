@@ -3,20 +3,32 @@
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 
-from app.engine.answer import Answer, DecodeOptions, Outcomes
-from app.engine.decode.plate import prepare, read_outcomes
+from app.engine.answer import Answer, Conditions, DecodeOptions, Outcomes
+from app.engine.decode.follow_ups import read_follow_ups
+from app.engine.decode.plate import USUAL, prepare, read_outcomes
 from app.engine.decode.priors import check_options
-from app.engine.decode.retests import read_retests
-from app.engine.decode.verdict import answer
+from app.engine.decode.verdict import Solved, answer, answers
 from app.engine.design import Design
 from app.errors import InvalidInput
 
 _DEFAULTS = DecodeOptions()
 
 
-def decode(design: Design, outcomes: Outcomes, options: DecodeOptions = _DEFAULTS) -> Answer:
+def decode(
+    design: Design,
+    outcomes: Outcomes,
+    options: DecodeOptions = _DEFAULTS,
+    conditions: Conditions = USUAL,
+) -> Answer:
+    return answers(design, [solve(design, outcomes, options, conditions)])[0]
+
+
+def solve(
+    design: Design, outcomes: Outcomes, options: DecodeOptions, conditions: Conditions = USUAL
+) -> Solved:
+    """The first half of a decode. `answers` then decides for all of a plate's targets at once."""
     plate = prepare(design, outcomes, options, check_options(design, options))
-    return answer(design, plate, options, plate.weighed.solve(plate.logits, options.decoder))
+    return Solved(plate, options, plate.weighed.solve(plate.logits, options.decoder), conditions)
 
 
 def decode_batch(
@@ -25,13 +37,13 @@ def decode_batch(
     """Each plate's answer, exactly as `decode` gives it."""
     if _has_retests(design, plates, options):
         return [decode(design, plates[0], options)]
-    priors, answers = check_options(design, options), []
+    priors, found = check_options(design, options), []
     for number, outcomes in enumerate(plates):
         with _naming_plate(number):
             plate = prepare(design, outcomes, options, priors)
         solution = plate.weighed.solve(plate.logits, options.decoder)
-        answers.append(answer(design, plate, options, solution))
-    return answers
+        found.append(answer(design, plate, options, solution))
+    return found
 
 
 def check_plates(design: Design, plates: Sequence[Outcomes], options: DecodeOptions) -> None:
@@ -44,10 +56,11 @@ def check_plates(design: Design, plates: Sequence[Outcomes], options: DecodeOpti
 
 
 def _has_retests(design: Design, plates: Sequence[Outcomes], options: DecodeOptions) -> bool:
-    given = read_retests(design, options) is not None
+    given = bool(read_follow_ups(design, options))
     if given and len(plates) != 1:
+        field = "follow_ups" if options.follow_ups else "retests"
         raise InvalidInput(
-            "retests: a retest belongs to one plate, so decode that plate alone",
+            f"{field}: a retest belongs to one plate, so decode that plate alone",
             code="option_not_applicable",
         )
     return given

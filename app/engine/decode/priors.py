@@ -1,9 +1,12 @@
 """Checking what a request says about its items before any test."""
 
+from typing import get_args
+
 import numpy as np
 
 from app.engine.answer import DecodeOptions
 from app.engine.core.arrays import Floats
+from app.engine.core.options import MOST_ROUNDS, Clearing
 from app.engine.decode.by_item import by_item, refusal
 from app.engine.decoders import check_pairing
 from app.engine.design import Design
@@ -20,6 +23,12 @@ def check_options(design: Design, options: DecodeOptions) -> Floats | None:
         )
     if not 0.5 <= options.confidence <= 1:
         raise InvalidInput(f"confidence: {quote(options.confidence)} is not from 0.5 to 1")
+    if options.rounds_left not in range(1, MOST_ROUNDS):
+        raise InvalidInput(
+            f"rounds_left: {quote(options.rounds_left)} is not from 1 to {MOST_ROUNDS - 1}"
+        )
+    if options.clearing not in get_args(Clearing):
+        raise InvalidInput(f"clearing: {quote(options.clearing)} is not a rule that qgt knows")
     if options.priors is None:
         return None
     priors = np.full(design.n_items, np.nan)

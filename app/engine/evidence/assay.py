@@ -2,7 +2,7 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Iterable
-from typing import TYPE_CHECKING, ClassVar, Literal, NamedTuple
+from typing import TYPE_CHECKING, ClassVar, Literal
 
 from app.engine.core.arrays import Flags, Floats, Singles
 from app.engine.core.options import Options
@@ -11,11 +11,7 @@ from app.engine.evidence.draws import Trials
 from app.engine.evidence.readings import Outcome, PoolResult, Readings
 from app.engine.solvers.decoder import BaseDecoder, EvidenceKind
 from app.engine.solvers.solution import Solution
-
-
-class Caution(NamedTuple):
-    warning: str
-    retest: list[int]  # the items that it puts on the retest list
+from app.findings import Finding
 
 
 class WeighedPlate(ABC):
@@ -72,7 +68,7 @@ class BaseAssay(Options):
 
     def cautions(
         self, design: Design, results: list[PoolResult], plate: WeighedPlate, solution: Solution
-    ) -> Iterable[Caution]:
+    ) -> Iterable[Finding]:
         """What the posteriors do not show. `results` are as the user gave them."""
         return ()
 
@@ -89,6 +85,10 @@ class BaseAssay(Options):
 
     def sample_cts(self, trials: Trials) -> Floats | None:
         """(trials, items) the Ct that each would give alone, where the assay simulates one."""
+        return None
+
+    def copies_in_a_well(self, cts: Floats) -> Floats | None:
+        """What items of these `estimated_cts` would give a pooled well, before it dilutes them."""
         return None
 
     def bits_in_a_signal(self) -> float:

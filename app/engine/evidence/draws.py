@@ -17,6 +17,7 @@ from app.engine.propagation.simd import LANES, constant, lane_array, store, wher
 BLOCK = 64
 _EAGER_BITS = 10
 _POOL_NOISE, _ITEM_NOISE, _RETEST_NOISE = 0, 2**40, 2**41  # where each starts in a trial's stream
+_POOLED_NOISE, _NOISE_SPAN = 2**50, 2**36
 
 
 class Trials:
@@ -63,12 +64,19 @@ class Trials:
         vars(part).pop("counts", None)
         return part
 
-    def alone(self) -> "Trials":
-        """The same samples, each in a pool of its own, with fresh noise."""
-        alone = copy(self)
-        alone.design, alone._noise = _one_each(self.design.n_items), _RETEST_NOISE
-        vars(alone).pop("counts", None)
-        return alone
+    def alone(self, repeat: int = 0) -> "Trials":
+        """The same samples, each in a pool of its own, with fresh noise for each repeat."""
+        return self._again(_one_each(self.design.n_items), _RETEST_NOISE + repeat * _NOISE_SPAN)
+
+    def pooled(self, design: Design, later_round: int) -> "Trials":
+        """The same samples in other pools, with fresh noise for each round."""
+        return self._again(design, _POOLED_NOISE + later_round * _NOISE_SPAN)
+
+    def _again(self, design: Design, noise: int) -> "Trials":
+        again = copy(self)
+        again.design, again._noise = design, noise
+        vars(again).pop("counts", None)
+        return again
 
     def item_fractions(self) -> Floats:
         """(trials, items) uniform numbers, for whatever sets one defective apart from another."""

@@ -9,10 +9,7 @@ from app.engine.planner.spec import PlanSpec
 from app.engine.recipe import Recipe
 
 # One simulation is scored at all of these.
-CONFIDENCES = (
-    *(0.5, 0.7, 0.8, 0.85, 0.9, 0.92, 0.94, 0.95, 0.96, 0.97, 0.975, 0.98, 0.985, 0.99),
-    *(0.992, 0.994, 0.996, 0.997, 0.998, 0.999, 0.9995, 0.9999),
-)
+CONFIDENCES = (0.5, 0.9, 0.97, 0.99, 0.997)
 SAME_COST = 1.02
 _SAME_SHORTFALL = 0.004
 _FALSE_ALARM_WEIGHT = 0.1  # where nothing meets both targets, sensitivity comes first

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from app.engine.core.arrays import Flags, Floats, Singles, Totals
-from app.engine.decode.retest_list import finish
+from app.engine.decode.reasons import even_out
 from app.engine.evidence.draws import BLOCK, Trials
 from app.engine.evidence.readings import Readings
 from app.engine.evidence.weights import CountWeights
@@ -16,7 +16,6 @@ from app.engine.simulate.shortcuts import sift
 from app.engine.simulate.trial_lanes import SLICE_SECONDS, lanes_for
 from app.engine.solvers.solution import Solution
 
-CONFIDENCE = 0.99
 _PROVED_SECONDS = 2e-4
 _POSTERIORS_AT_ONCE = 2**20
 
@@ -87,7 +86,7 @@ def solve_pending(
             solution = plate.solve(logits, decoder, head_start, thorough)
         else:
             solution = plate.solve(logits, decoder)
-        finish(solution.posteriors, solution.certain, CONFIDENCE, False)
+        even_out(solution.posteriors)
         solutions[row] = solution
         at_once = solution.exact and solution.noiseless and not solution.iterations
         spent = worst * (min(solution.iterations / 100, 1) if assay.evidence == "loads" else 1)

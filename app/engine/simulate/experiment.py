@@ -8,6 +8,7 @@ import numpy as np
 
 from app.engine.assays import Assay
 from app.engine.core.arrays import Floats
+from app.engine.core.options import Clearing
 from app.engine.core.randomness import key_of
 from app.engine.decoders import Decoder, check_pairing
 from app.engine.design import Design
@@ -16,10 +17,12 @@ from app.errors import InvalidInput, quote
 
 
 class SecondRound(NamedTuple):
-    """As a decode's options. The trials are scored at each of the `confidences`."""
+    """The rules of the rounds after the first. Trials are scored at each of `confidences`."""
 
     confidences: tuple[float, ...] = (0.99,)
     confirm_positives: bool = False
+    clearing: Clearing = "probability"
+    rounds: int = 2  # the first included. A plate that is still in doubt then gets more
 
 
 @dataclass(frozen=True)

@@ -2,9 +2,8 @@
 
 import numpy as np
 
-from app.engine.core.arrays import Flags, Floats, Singles, Totals, Words
+from app.engine.core.arrays import Flags, Singles, Totals, Words
 from app.engine.core.jit import kernel
-from app.engine.decode.retest_list import finish
 from app.engine.design import Graph
 from app.engine.evidence.draws import BLOCK
 
@@ -91,11 +90,3 @@ def score_odds(
             misses += counted & defective & (not called)
             false_alarms += counted & called & (not defective)
         sheet[row, MISSES], sheet[row, FALSE_ALARMS] = misses, false_alarms
-
-
-@kernel
-def count_retests(
-    posteriors: Floats, certain: Flags, confidence: float, gave_up: Flags, sheet: Totals
-) -> None:
-    for row in range(len(sheet)):
-        sheet[row, RETESTS] = len(finish(posteriors[row], certain[row], confidence, gave_up[row]))

@@ -6,9 +6,9 @@ from typing import TYPE_CHECKING, Any
 
 from pydantic import Field, TypeAdapter, ValidationError, create_model
 
-from app.engine.answer import DecodeOptions
+from app.engine.answer import DecodeOptions, FollowUp
 from app.engine.assays import Assay
-from app.engine.core.options import Options, Probability
+from app.engine.core.options import CLEARING, Clearing, Integer, Options, Probability
 from app.engine.decoders import Decoder
 from app.engine.design import Design
 from app.engine.evidence.readings import Outcome, PoolResult
@@ -25,6 +25,13 @@ _DECODER: TypeAdapter[Decoder] = TypeAdapter(Decoder)
 _PRIOR: TypeAdapter[float | None] = TypeAdapter(Probability | None)
 _RETEST: TypeAdapter[PoolResult] = TypeAdapter(Outcome | list[Outcome | None] | None)
 
+
+class _FollowUp(Options):
+    items: list[Integer | str]
+    outcome: Outcome | list[Outcome | None] | None
+
+
+_FOLLOW_UPS = TypeAdapter(list[_FollowUp])
 
 if TYPE_CHECKING:
 
@@ -69,6 +76,14 @@ class FileDecodeOptions(_DecoderParameters, AssayParameters, ResultsOptions):
     confirm_positives: bool = Field(
         default=False, description="A positive that was not tested alone goes on the retest list."
     )
+    clearing: Clearing = Field(default="probability", description=CLEARING)
+    follow_ups: str | None = Field(
+        default=None,
+        description='Later tests, as JSON: `[{"items": ["S5", "S9"], "outcome": 0}]`.',
+    )
+    rounds_left: int = Field(
+        default=1, description="Rounds that remain, counting the next. Above 1, it may pool again."
+    )
 
     def for_engine(self, design: Design) -> DecodeOptions:
         assay, decoder = given_fields(self, ASSAY_FIELDS), given_fields(self, DECODER_FIELDS)
@@ -80,6 +95,9 @@ class FileDecodeOptions(_DecoderParameters, AssayParameters, ResultsOptions):
             self.confidence,
             _by_item("retests", self.retests, design, _RETEST, "an outcome"),
             self.confirm_positives,
+            self.clearing,
+            _follow_ups(self.follow_ups),
+            self.rounds_left,
         )
 
 
@@ -121,6 +139,14 @@ def _json(name: str, text: str) -> Any:
         return json.loads(text, object_pairs_hook=unique_keys)
     except (ValueError, RecursionError):
         raise InvalidInput(f"{name}: {quote(text)} is not valid JSON") from None
+
+
+def _follow_ups(text: str | None) -> list[FollowUp] | None:
+    try:
+        tests = _FOLLOW_UPS.validate_python(_json("follow_ups", text)) if text else []
+    except ValidationError as error:
+        raise InvalidInput(f"follow_ups: {first_fault(error)}") from None
+    return [FollowUp(test.items, test.outcome) for test in tests] or None
 
 
 def _by_item(

@@ -4,11 +4,12 @@ import io
 import math
 from collections import Counter
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
-from typing import Any, Literal
+from typing import Any, Literal, Self
 
-from app.engine.answer import Answer, Status
+from app.engine.answer import Answer, Conditions, DecodeOptions, Status, design_findings
+from app.engine.decode import decode
 from app.engine.design import Design
 from app.files.results.read import ResultsFile
 from app.files.tables.spreadsheet import (
@@ -20,6 +21,7 @@ from app.files.tables.spreadsheet import (
     write_csv,
     write_row,
 )
+from app.findings import Finding, check, messages
 
 MEANINGS: dict[Status, str] = {
     "unique": "only one set of positives fits the results",
@@ -37,19 +39,6 @@ _DOUBTS = {"retest": "to retest", "no call": "without a call", "not tested": "no
 _HEADINGS = ["sample", "call", "probability", "proved", "retest"]
 
 
-def _withdrawn(answer: Answer, contaminated: bool) -> Answer:
-    """After a failed control, a negative needs a test of its own. So may a positive."""
-    if answer.certain is None:
-        return answer
-    doubted = ("negative", "positive") if contaminated else ("negative",)
-    items = [
-        i for i, call in enumerate(answer.calls) if call in doubted and i not in answer.called_alone
-    ]
-    certain = answer.certain.copy()
-    certain[items] = False
-    return replace(answer, status="unresolved", certain=certain, retest=[*answer.retest, *items])
-
-
 @dataclass(frozen=True)
 class Report:
     design: Design
@@ -57,9 +46,21 @@ class Report:
     answer: Answer
     design_warnings: tuple[str, ...] = ()
 
+    @classmethod
+    def of(
+        cls,
+        design: Design,
+        results: ResultsFile,
+        options: DecodeOptions,
+        design_warnings: tuple[str, ...] = (),
+    ) -> Self:
+        """Decodes the file's results."""
+        answer = decode(design, results.reading.outcomes, options, Conditions(results.inhibited))
+        return cls(design, results, answer, design_warnings)
+
     def __post_init__(self) -> None:
         if self.results.reading.failed_controls:
-            object.__setattr__(self, "answer", _withdrawn(self.answer, self.results.contaminated))
+            object.__setattr__(self, "answer", self.answer.withdrawn())
 
     @property
     def meaning(self) -> str:
@@ -74,10 +75,17 @@ class Report:
     def failed(self) -> bool:
         return self.answer.status in ("inconsistent", "unresolved")
 
+    @cached_property
+    def findings(self) -> list[Finding]:
+        found = [*self.results.findings, *self.answer.findings]
+        if self.failed and self.results.may_be_binary:
+            found.append(check("may_be_binary", _BINARY_HINT))
+        target = self.results.reading.target
+        return [*design_findings(self.design_warnings), *(each.about(target) for each in found)]
+
     @property
     def warnings(self) -> list[str]:
-        hint = [_BINARY_HINT] if self.failed and self.results.may_be_binary else []
-        return [*self.design_warnings, *self.results.warnings, *self.answer.warnings, *hint]
+        return messages(self.findings)
 
     @property
     def headline(self) -> str:
@@ -95,7 +103,11 @@ class Report:
         return list(self.answer.calls)
 
     def to_json(self) -> dict[str, Any]:
-        extra = {"warnings": self.warnings, "read": self.results.reading.model_dump()}
+        extra: dict[str, Any] = {
+            "warnings": self.warnings,
+            "read": self.results.reading.model_dump(),
+        }
+        extra["findings"] = [finding.to_json() for finding in self.findings]
         return self.answer.to_json(self.design) | extra
 
     def download(self, format: Literal["csv", "xlsx"]) -> Download:
@@ -163,14 +175,15 @@ class Report:
         sheet.set_column(0, 0, 22)
         last = len(_HEADINGS) + len(self._extras)
         sheet.set_column(1, last, 14)
-        status = self.answer.status
+        status, styles = self.answer.status, {"stop": alarm, "check": caution, "note": None}
         top: list[tuple[Sequence[Cell], Any]] = [
             (
                 ["Plate status", status, self.meaning.capitalize()],
                 alarm if self.failed else bold,
             ),
             (["Summary", self.headline], None),
-            *((["Warning", note], bold) for note in self._notes()),
+            *((["Warning", f.message, f.level], styles[f.level]) for f in self.findings),
+            *((["Warning", note], bold) for note in self._notes()[len(self.findings) :]),
             (["Prevalence", float(f"{self.answer.prevalence:.4g}")], None),
             (["Results file", self.results.reading.description], None),
             ([], None),

@@ -8,6 +8,7 @@ from app.files.reports.plate import Report
 from app.files.tables.unused import Unused
 
 _MOST_LISTED = 50
+_LEVELS = {"stop": "STOP:", "check": "Warning:", "note": "Note:"}
 
 
 def summarise(report: Report, design_description: str, design_unused: Sequence[Unused] = ()) -> str:
@@ -30,7 +31,10 @@ def summarise(report: Report, design_description: str, design_unused: Sequence[U
     if suspects := answer.suspect_pools:
         pools = [f"pool {design.pool_name(pool)}" for pool in suspects[:_MOST_LISTED]]
         lines.append(f"Check:    {_joined(pools, len(suspects))}")
-    lines += [f"Warning:  {warning}" for warning in report.warnings]
+    if any(len(test) > 1 for test in answer.next_tests):
+        tests = [" + ".join(str(design.item_name(i)) for i in test) for test in answer.next_tests]
+        lines += [f"Test {number}:".ljust(10) + test for number, test in enumerate(tests, 1)]
+    lines += [f"{_LEVELS[found.level]:<10}{found.message}" for found in report.findings]
     reading = report.results.reading
     lines += [f"Design:   {design_description}", *_not_used(design_unused)]
     lines.append(f"Results:  {reading.description}")

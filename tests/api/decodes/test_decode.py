@@ -29,6 +29,9 @@ def test_the_papers_plate_is_decoded_with_proof(client):
         "prevalence": 0.1,
         "iterations": 0,
         "warnings": [],
+        "findings": [],
+        "counts": {"negative": 7, "positive": 1},
+        "next_tests": [],
     }
 
 

@@ -31,6 +31,9 @@ def test_the_papers_example_is_proved_by_peeling():
         "prevalence": 0.1,
         "iterations": 0,
         "warnings": [],
+        "findings": [],
+        "counts": {"negative": 7, "positive": 1},
+        "next_tests": [],
     }
 
 
@@ -46,7 +49,7 @@ def test_an_item_in_no_pool_keeps_its_prior_with_a_warning(decoder):
     design = Design.from_pools([[0, 1]], n_items=3)
     answer = decode(design, [0], kit.options(decoder=decoder, priors=[0.2, 0.2, 0.1]))
     assert (answer.posteriors[2], answer.retest, answer.status) == (0.1, [2], "ambiguous")
-    assert "in no pool: item 2" in answer.warnings[0]
+    assert "in no pool: sample 2" in answer.warnings[0]
 
 
 @pytest.mark.parametrize("assay", kit.ASSAYS.values(), ids=kit.ASSAYS)
@@ -87,7 +90,7 @@ def test_a_plate_with_one_miscount_names_that_pool_first():
         counts[wrong] += 1 if counts[wrong] == 0 or rng.random() < 0.5 else -1
         answer = decode(design, counts)
         assert (answer.status, answer.posteriors, answer.defective) == ("inconsistent", None, None)
-        assert "A noisy assay" in answer.warnings[0]
+        assert "an assay that allows for wrong results" in answer.warnings[0]
         named += answer.suspect_pools[0] == wrong
     assert named >= 19
 

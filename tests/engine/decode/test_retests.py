@@ -1,8 +1,15 @@
 import numpy as np
 import pytest
 
-from app.engine.answer import DecodeOptions
-from app.engine.assays import BinaryAssay, ConfusionAssay, CountAssay, CtAssay, GaussianCountAssay
+from app.engine.answer import DecodeOptions, FollowUp
+from app.engine.assays import (
+    BinaryAssay,
+    ConfusionAssay,
+    CountAssay,
+    CtAssay,
+    GaussianCountAssay,
+    QpcrAssay,
+)
 from app.engine.decode import decode, decode_batch
 from app.engine.design import Design
 from app.engine.families import Recipe, generate
@@ -17,6 +24,11 @@ BINARY = BinaryAssay()
 
 def answer(outcomes, assay=BINARY, design=ARRAY, **options):
     return decode(design, outcomes, DecodeOptions(assay, prevalence=0.05, **options))
+
+
+def codes(got):
+    assert got.warnings == [finding.message for finding in got.findings]
+    return [finding.code for finding in got.findings]
 
 
 def test_a_retest_is_the_same_evidence_as_a_pool_of_one():
@@ -48,23 +60,50 @@ def test_with_exact_counts_a_retest_is_a_proof_or_a_contradiction():
     assert (got.status, got.to_json(ARRAY)["positives"]) == ("unique", ["A", "E"])
     got = answer(ONLY_A, CountAssay(), retests={"A": 0})
     assert got.calls == ["no call"] * 9
-    assert "the retest of item 'A'" in got.warnings[0]
+    assert "the retest of sample 'A'" in got.warnings[0]
     assert all(pool < ARRAY.n_pools for pool in got.suspect_pools)
 
 
 def test_a_retest_that_leaves_pools_unexplained_says_whom_else_to_retest():
-    got = answer(ONLY_A, retests={"A": 0}, confidence=0.9)
+    got = answer(ONLY_A, retests={"A": [0, 0]}, confidence=0.9)
     assert got.calls[0] == "negative"
     assert not got.defective[0]
     assert [ITEMS[item] for item in got.retest] == list("BCDG")
-    assert "no positive item explains pools 'r' and 'u'" in got.warnings[-1]
+    assert (codes(got)[-1], got.findings[-1].pools) == ("pool_unexplained", ("r", "u"))
 
 
-def test_a_retest_that_the_pools_outweigh_is_questioned():
-    design = Design.from_pools([[0, k] for k in range(1, 5)] + [[1, 2, 3, 4]], items=ITEMS[:5])
-    got = answer([1, 1, 1, 1, 0], design=design, retests={"A": 0})
-    assert (got.calls[0], got.posteriors[0] > 0.9) == ("negative", True)
-    assert any("at odds with the retest of item 'A'" in warning for warning in got.warnings)
+def strong_sample(retests):
+    """Sample 7 reads Ct 22 alone, and is the only positive."""
+    design = generate(Recipe(n_items=96, pools_per_item=3, n_pools=24))
+    cts = [25.6 if 7 in pool else 0 for pool in design.pools()]
+    return answer(cts, QpcrAssay(), design, follow_ups=[FollowUp([7], ct) for ct in retests])
+
+
+def test_one_retest_never_overrules_the_probability():
+    got = strong_sample([0])
+    assert (got.calls[7], got.posteriors[7] > 0.99, got.next_tests) == ("retest", True, [(7,)])
+    (finding,) = [each for each in got.findings if each.code == "retest_contradicts_pools"]
+    assert (finding.level, finding.samples, len(finding.pools)) == ("check", (7,), 3)
+
+
+def test_two_retests_that_agree_are_followed_with_a_finding():
+    got = strong_sample([0, 0])
+    assert got.calls[7] == "negative"
+    assert "retests_overrule_pools" in codes(got)
+
+
+def test_a_second_retest_that_agrees_with_the_pools_settles_the_call():
+    got = strong_sample([0, 22.1])
+    assert (got.calls[7], got.retest) == ("positive", [])
+    assert "retests_disagree" in codes(got)
+
+
+@pytest.mark.parametrize("assay", [QpcrAssay(), CtAssay(cutoff=38)])
+@pytest.mark.parametrize(("alone", "warned"), [(36.5, True), (24, False)])
+def test_a_pool_far_stronger_than_its_members_is_named(assay, alone, warned):
+    design = Design.from_pools([range(6), range(6, 12)])
+    got = answer([22, 0], assay, design, retests=[alone, 0, 0, 0, 0, 0, *[None] * 6])
+    assert ("pool_stronger_than_members" in codes(got)) == warned
 
 
 def test_repeats_that_disagree_leave_the_item_in_doubt():
@@ -87,7 +126,7 @@ def test_positives_can_be_confirmed(assay):
 
 @pytest.mark.parametrize(
     ("retests", "said"),
-    [({"Z": 1}, "no item 'Z'"), ([1], "there are 1"), ({"A": 2}, "item 'A': 2 is not a binary")],
+    [({"Z": 1}, "no item 'Z'"), ([1], "there are 1"), ({"A": 2}, "sample 'A': 2 is not a binary")],
 )
 def test_a_bad_retest_is_refused_by_name(retests, said):
     with pytest.raises(InvalidInput, match=f"retests: .*{said}"):
@@ -107,7 +146,7 @@ def test_ct_names_a_sample_whose_pools_all_amplified_late(other_late_pools, warn
     cts[np.flatnonzero(~own)[:other_late_pools]] = 39.0
     got = answer(cts.tolist(), CtAssay(cutoff=38), design)
     assert got.calls == ["negative"] * 96
-    assert any("Every pool of item 7 amplified" in warning for warning in got.warnings) == warned
+    assert any("Every pool of sample 7 amplified" in warning for warning in got.warnings) == warned
 
 
 def test_retests_that_disagree_call_nobody_negative():
@@ -117,16 +156,64 @@ def test_retests_that_disagree_call_nobody_negative():
 
 
 @pytest.mark.parametrize(("confidence", "warned"), [(0.9, True), (0.99, False)])
-def test_a_positive_pool_that_sends_nobody_to_be_retested_is_named(confidence, warned):
+def test_a_positive_pool_is_followed_up_however_thin_its_suspicion_is_spread(confidence, warned):
     design = generate(Recipe(family="dorfman", n_items=32, pool_size=16))
     result = answer([1, 0], design=design, confidence=confidence)
-    assert len(result.retest) == 16 * (not warned)
-    assert any("A positive is probably in pool 0" in text for text in result.warnings) == warned
+    assert result.retest == design.pools()[0]
+    assert ("pool_unexplained" in codes(result)) == warned
 
 
-def test_an_item_that_lost_a_pool_and_has_no_negative_one_is_named():
-    options = DecodeOptions(BINARY, prevalence=0.002)
-    design = Design.from_pools([[0, 1, 2], [0], [0], [1], [2]], items=list("ABC"))
-    result = decode(design, [1, 1, 1, None, 0], options)
-    assert result.calls == ["positive", "negative", "negative"]
-    assert result.warnings[-1].startswith("No negative pool clears item 'B', whose")
+HIDDEN = Design.from_pools([[0, 1, 2], [0], [0], [1], [2]], items=list("ABC"))
+
+
+def test_an_item_that_lost_a_pool_and_has_no_negative_one_is_not_negative():
+    result = decode(HIDDEN, [1, 1, 1, None, 0], DecodeOptions(BINARY, prevalence=0.002))
+    assert result.calls == ["positive", "retest", "negative"]
+    assert (codes(result)[-1], result.findings[-1].samples) == ("lost_pool", ("B",))
+
+
+@pytest.mark.parametrize(
+    ("clearing", "call"), [("probability", "negative"), ("negative_test", "retest")]
+)
+def test_a_negative_may_be_made_to_need_a_negative_test(clearing, call):
+    design = Design.from_pools([[0, 1], [0], [0]])
+    options = {"prevalence": 0.002, "clearing": clearing}
+    assert decode(design, [1, 1, 1], DecodeOptions(BINARY, **options)).calls[1] == call
+    cleared = DecodeOptions(BINARY, retests=[None, 0], **options)
+    assert decode(design, [1, 1, 1], cleared).calls[1] == "negative"
+    assert decode(design, [1, 1, 1], DecodeOptions(**options)).calls[1] == "negative"  # a proof
+
+
+def test_a_follow_up_of_one_item_is_a_retest():
+    by_label = answer(A_AND_E, follow_ups=[FollowUp(["B"], 0), FollowUp([0], 1)])
+    assert by_label.to_json(ARRAY) == answer(A_AND_E, retests={"A": 1, "B": 0}).to_json(ARRAY)
+
+
+def test_a_pooled_follow_up_is_a_pool_like_any_other():
+    larger = Design.from_pools([*ROWS_AND_COLUMNS, [1, 3]])
+    pooled = answer(A_AND_E, follow_ups=[FollowUp(["D", "B"], 0)])
+    assert pooled.posteriors == pytest.approx(answer([*A_AND_E, 0], design=larger).posteriors)
+
+
+def test_a_round_that_is_not_the_last_pools_the_samples_in_doubt():
+    design = generate(Recipe(family="dorfman", n_items=32, pool_size=16))
+    last, pooled = (answer([1, 0], design=design, rounds_left=left) for left in (1, 2))
+    assert last.next_tests == [(item,) for item in last.retest]
+    assert 1 < len(pooled.next_tests) < len(last.next_tests)
+    assert sorted(item for test in pooled.next_tests for item in test) == pooled.retest
+    assert {pooled.calls[item] for item in pooled.retest} == {"retest"}
+
+
+@pytest.mark.parametrize(
+    ("options", "said"),
+    [
+        ({"follow_ups": [FollowUp(["A", "Z"], 0)]}, "test 0 holds 'Z', which is not in the design"),
+        ({"follow_ups": [FollowUp([9], 0)]}, "holds 9, which"),
+        ({"follow_ups": [FollowUp(["A", 0], 0)]}, "holds 0 twice"),
+        ({"follow_ups": [FollowUp(["A", "B"], 2)]}, "test 0: 2 is not a binary"),
+        ({"rounds_left": 0}, "rounds_left: 0 is not from 1 to 3"),
+    ],
+)
+def test_a_bad_follow_up_is_refused(options, said):
+    with pytest.raises(InvalidInput, match=said):
+        answer(ONLY_A, **options)

@@ -142,12 +142,12 @@ def post(client):
     )
 
 
-@pytest.mark.parametrize(("row", "of_s5"), [("NTC,30.2", "no call"), (f"PC,{NONE}", "positive")])
-def test_after_a_failed_control_no_report_calls_anybody_negative(post, row, of_s5):
+@pytest.mark.parametrize("row", ["NTC,30.2", f"PC,{NONE}"])
+def test_after_a_failed_control_no_report_calls_anybody(post, row):
     text = table("Pool,Ct", lambda p: f"P{p},{CTS[p]}")
     assert post(text, sensitivity=0.999, specificity=0.999).json()["calls"].count("negative") == 8
     query = {"sensitivity": 0.999, "specificity": 0.999}
-    calls = ["no call"] * 4 + [of_s5] + ["no call"] * 4
+    calls = ["no call"] * 9
     answer = post(text + row, **query).json()
     assert (answer["status"], answer["calls"]) == ("unresolved", calls)
     assert len(answer["retest"]) == calls.count("no call")
@@ -167,11 +167,8 @@ def test_late_controls_leave_nobody_negative(client, control, below):
     assert "39.5" in answer["warnings"][0]
 
 
-def test_a_sample_that_was_tested_alone_keeps_its_call(post):
-    assert post(f"{WELLS}H12,PC,0\n", retests='{"S1": 0}').json()["calls"][:2] == [
-        "negative",
-        "no call",
-    ]
+def test_after_a_failed_control_a_retest_calls_nobody_as_in_a_run(post):
+    assert post(f"{WELLS}H12,PC,0\n", retests='{"S1": 0}').json()["calls"] == ["no call"] * 9
 
 
 # Nothing in it is a heading or a word that the reader knows.

@@ -3,9 +3,11 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+from app.engine.answer import FollowUp
 from app.engine.decode import decode
 from app.engine.families import Recipe, generate
 from app.engine.simulate import SecondRound
+from app.engine.simulate.rounds import trials_to_work
 from tests.engine import kit
 
 ASSAYS = kit.ASSAYS | {"qpcr": {"kind": "qpcr"}}
@@ -17,28 +19,37 @@ def two_rounds(recipe, prevalence, assay, *confidences, confirm=False):
     return replace(first, second_round=SecondRound(confidences, confirm))
 
 
-@pytest.mark.parametrize("confirm", [False, True])
+@pytest.mark.parametrize(
+    "rule",
+    [SecondRound((0.95,)), SecondRound((0.95,), True, "negative_test", 3), SecondRound(rounds=4)],
+    ids=["two rounds", "three strict rounds", "four rounds"],
+)
 @pytest.mark.parametrize("name", ["count", "gaussian", "binary", "ct", "confusion", "qpcr"])
-def test_a_sweep_scores_what_a_lab_gets_by_decoding_and_posting_the_retests(name, confirm):
-    setup = two_rounds(DESIGN, 0.08, ASSAYS[name], 0.95, confirm=confirm)
-    options = replace(kit.options(ASSAYS[name], prevalence=0.08), confidence=0.95)
-    options = replace(options, confirm_positives=confirm)
-    trials, retests, misses, false_alarms = setup.trials(0, 60), 0, 0, 0
-    scale = 30 if name == "ct" else 1
-    plates = ((scale * setup.assay.draw(each)).tolist() for each in (trials, trials.alone()))
-    for truth, outcomes, alone in zip(trials.defectives(), *plates, strict=True):
-        first = decode(setup.design, outcomes, options)
-        called = np.array(first.calls) == "positive"
-        posted = [alone[item] if item in first.retest else None for item in range(30)]
-        second = decode(setup.design, outcomes, replace(options, retests=posted))
-        if second.status != "inconsistent":
-            called[first.retest] = np.array(second.calls)[first.retest] == "positive"
-        retests += len(first.retest)
+def test_a_sweep_scores_what_a_lab_gets_by_decoding_until_every_call_is_made(name, rule):
+    setup = replace(two_rounds(DESIGN, 0.08, ASSAYS[name]), second_round=rule)
+    options = replace(
+        kit.options(ASSAYS[name], prevalence=0.08),
+        confidence=rule.confidences[0],
+        confirm_positives=rule.confirm_positives,
+        clearing=rule.clearing,
+    )
+    scale, tests, misses, false_alarms = 30 if name == "ct" else 1, 0, 0, 0
+    for one, trial in trials_to_work(setup, 0, 20):
+        outcomes, done = (scale * setup.assay.draw(one)[0]).tolist(), []
+        for number, made in enumerate([*trial.work(rule, options.confidence).follow_ups, []]):
+            left = max(rule.rounds - 1 - number, 1)
+            got = decode(
+                setup.design, outcomes, replace(options, follow_ups=done, rounds_left=left)
+            )
+            assert got.next_tests == [test.items for test in made]
+            done += [FollowUp(test.items, scale * test.values[0]) for test in made]
+        called, truth = np.array(got.calls) == "positive", one.defective(0)
+        tests += len(done)
         misses += np.count_nonzero(truth & ~called)
         false_alarms += np.count_nonzero(called & ~truth)
-    counts = kit.run(setup, 60)
-    assert retests > 0
-    assert (counts.retests, counts.misses, counts.false_alarms) == (retests, misses, false_alarms)
+    counts = kit.run(setup, 20)
+    assert tests > 0
+    assert (counts.retests, counts.misses, counts.false_alarms) == (tests, misses, false_alarms)
 
 
 def test_each_rung_of_the_ladder_is_what_that_confidence_gives_by_itself():
