@@ -10,7 +10,7 @@ from app.engine.families.recipe import Recipe
 from app.engine.families.rewiring import Wiring, break_patterns, reduce_overlap, shuffle
 
 # Caps on the work spent on one design, in item-pool visits and in steps of pattern search.
-OVERLAP_WORK = 1_000_000_000
+OVERLAP_WORK, QUICK_OVERLAP_WORK = 1_000_000_000, 3_000_000
 PATTERN_STEPS = 12_000_000
 
 
@@ -25,7 +25,7 @@ def generate(recipe: Recipe) -> Design:
     if recipe.pools_per_item > 1:
         attempts = overlap_attempts(recipe)
         patience = 100 * recipe.n_pairs + 200_000 if _can_avoid_overlap(recipe) else recipe.n_pairs
-        if recipe.family == "optimized":
+        if recipe.family in ("optimized", "quick"):
             patience *= 8
         reduce_overlap(wiring, source, attempts, patience)
         if recipe.family == "optimized":
@@ -41,7 +41,8 @@ def overlap_attempts(recipe: Recipe) -> int:
     """The most exchanges tried. One visits about four pools' items, and each item's pools."""
     if recipe.is_classical:
         return 0
-    work = OVERLAP_WORK + 1500 * recipe.n_pairs
+    work = QUICK_OVERLAP_WORK if recipe.family == "quick" else OVERLAP_WORK
+    work += 1500 * recipe.n_pairs
     return work // (4 * recipe.largest_pool * recipe.pools_per_item + 16)
 
 
@@ -72,7 +73,7 @@ def _deal(recipe: Recipe) -> Wiring:
     dealt = Design(recipe.n_items, starts(np.bincount(pool, minlength=n_pools)), item[order])
     shared = np.arange(degree + 1, dtype=np.int64)
     penalty = shared * (shared - 1) // 2  # the 4-cycles that two items make
-    if recipe.family == "optimized":
+    if recipe.family in ("optimized", "quick"):
         penalty *= 4 ** np.clip(shared - 2, 0, 8)
     if degree > 2:
         penalty[degree] *= 16  # items with the same pools

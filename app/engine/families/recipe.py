@@ -39,13 +39,14 @@ class Recipe(Options):
 
     model_config = ConfigDict(json_schema_extra={"required": ["n_items"]})
 
-    family: Literal["regular", "optimized", "coupled", "dorfman", "array"] = Field(
+    family: Literal["regular", "optimized", "coupled", "dorfman", "array", "quick"] = Field(
         default="regular",
         description="`regular`: random, with no 4-cycles where the sizes allow. `optimized`: also "
         "rid of small patterns that give equal counts; the best for short designs. `coupled`: "
         "a chain of blocks; the best for counts on many thousands of items. `dorfman`: each item "
         "in one pool. `array`: a pool for each row and each column, in as many arrays as the items "
-        "fill. The last two need retests, and can be pooled with a multichannel pipette.",
+        "fill. Those two need retests, and can be pooled with a multichannel pipette. `quick`: "
+        "`optimized` with only some milliseconds of rewiring, for a design made as a run starts.",
     )
     n_items: Integer = Field(ge=1, le=_MOST)
     pools_per_item: Integer = Field(ge=1, le=_MOST)

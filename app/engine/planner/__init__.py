@@ -3,6 +3,7 @@
 from app.engine.planner.one_round import OneRoundSearch
 from app.engine.planner.probes import Lookup, Pending, Plan, Probe, TwoRoundProbe, Waiting
 from app.engine.planner.report import Performance, PlanReport, TwoRoundReport
+from app.engine.planner.sizing import Rung, Sizing, design_for
 from app.engine.planner.spec import PlanSpec
 from app.engine.planner.two_rounds import TwoRoundSearch
 
@@ -13,9 +14,12 @@ __all__ = [
     "PlanReport",
     "PlanSpec",
     "Probe",
+    "Rung",
+    "Sizing",
     "TwoRoundProbe",
     "TwoRoundReport",
     "advance",
+    "design_for",
 ]
 
 

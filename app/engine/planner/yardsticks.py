@@ -10,8 +10,17 @@ from app.engine.core.arrays import Floats
 
 def dorfman_tests(n_items: int, prevalence: float, max_pool_size: int) -> float:
     """Expected error-free tests when each item of a positive pool is then tested alone."""
-    sizes = np.arange(1, min(max_pool_size, n_items) + 1)
-    return n_items * min(float((1 / sizes + 1 - (1 - prevalence) ** sizes).min()), 1.0)
+    return n_items * float(_tests_per_item(prevalence, min(max_pool_size, n_items)).min())
+
+
+def dorfman_size(prevalence: float, max_pool_size: int) -> int:
+    """The pool size that gives those fewest tests. It is 1 where no pool pays."""
+    return 1 + int(_tests_per_item(prevalence, max_pool_size).argmin())
+
+
+def _tests_per_item(prevalence: float, largest: int) -> Floats:
+    sizes = np.arange(1, largest + 1)
+    return np.asarray(1 / sizes + (sizes > 1) * (1 - (1 - prevalence) ** sizes))
 
 
 def counting_bound(n_items: int, prevalence: float, max_pool_size: int, assay: Assay) -> int:
