@@ -1,6 +1,9 @@
 """One outcome per pool from a results file of any supported kind."""
 
-from collections.abc import Sequence
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
+from itertools import chain
 from typing import NamedTuple
 
 from pydantic import BaseModel, Field
@@ -8,7 +11,7 @@ from pydantic import BaseModel, Field
 from app.engine.assays import Assay, CountAssay
 from app.engine.design import Design
 from app.errors import quote
-from app.files.cells.problems import counted, invalid
+from app.files.cells.problems import counted, invalid, listing
 from app.files.cells.wells import parse_well
 from app.files.results.export import Export, read_export
 from app.files.results.instruments import ResultsLayout
@@ -104,8 +107,9 @@ def read_results(
     if all(w.outcome is None and w.gap is not Gap.CONTROL for of in pools.values() for w in of):
         gaps = messages(finding for finding in found if finding.code == "no_result")
         raise invalid(f"no pool has a result. {' '.join(gaps)}".removesuffix("."))
-    if used.cell == "ct" and _is_silent(export, wells, options.target, used):
-        found.append(NOTHING_AMPLIFIED)
+    if used.cell == "ct" and (silent := _silent_plates(export, matched, options.target, used)):
+        which = f" The file calls it {listing(sorted(silent))}." if any(silent) else ""
+        found.append(replace(NOTHING_AMPLIFIED, message=NOTHING_AMPLIFIED.message + which))
     findings = [*file_findings(export), *matched.findings, *(f.about(target) for f in found)]
     findings += check_strangers(matched)
     left_out = (well.record for well in matched.others)
@@ -135,14 +139,25 @@ def read_results(
     )
 
 
-def _is_silent(export: Export, wells: list[PostedWell], target: str | None, assay: Assay) -> bool:
-    """Any of the file's targets, and any of its controls, can show that the plate worked."""
-    rows, latest = rows_of(wells, ""), latest_ct(assay)
-    if not is_silent(wells, (row.outcome for row in rows), latest):
-        return False
-    rows += [row for name in export.targets[:_MOST_TARGETS] for row in export.wells(name, assay)]
-    cts = (row.outcome for row in (*rows, *export.stray_controls(target, assay)))
-    return is_silent(wells, cts, latest)
+def _silent_plates(export: Export, matched: Matched, target: str | None, assay: Assay) -> set[str]:
+    """Any of a plate's targets, and any of its controls, can show that it worked."""
+    silent = {well.batch for of in matched.wells for well in of}
+    if not (silent := silent & _silent(chain(*matched.wells, matched.others), assay)):
+        return silent
+    rows = [row for name in export.targets[:_MOST_TARGETS] for row in export.wells(name, assay)]
+    rows += [*export.wells(target, assay), *export.stray_controls(target, assay)]
+    return silent & _silent(posted_wells("", rows, [None] * len(rows)), assay)
+
+
+def _silent(wells: Iterable[PostedWell], assay: Assay) -> set[str]:
+    plates = defaultdict(list)
+    for well in wells:
+        plates[well.batch].append(well)
+    return {
+        batch
+        for batch, of in plates.items()
+        if is_silent(of, (row.outcome for row in rows_of(of, "")), latest_ct(assay))
+    }
 
 
 def _is_inhibited(wells: list[PostedWell]) -> bool:

@@ -336,3 +336,12 @@ def test_a_positive_control_must_come_in_time_whether_or_not_declared(
 def test_an_earliest_ct_must_leave_a_positive_control_room(control, words):
     with pytest.raises(ValidationError, match=words):
         Rules(targets={"N1": CT}, controls=[{"name": "C", "well": "H12", **control}])
+
+
+def test_a_pool_keeps_its_name_beside_controls_that_go_by_well(client):
+    run = start_run(client)
+    wells = {control["name"]: control["well"] for control in run["controls"]} | {"P1": "P1"}
+    read = {t: {wells[n]: by[n] for n in wells if n in by} for t, by in outcomes(run).items()}
+    run = ok(post(client, run, read))
+    assert [pool["pool"] for pool in run["pools"] if pool["readings"]] == ["P1"]
+    assert [control["status"] for control in run["controls"]] == ["passed", "passed"]

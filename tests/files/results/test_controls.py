@@ -134,6 +134,12 @@ def test_a_plate_needs_something_that_amplified(header, cells, below, silent):
     assert bool(found.reading.failed_controls) == silent
 
 
+def test_each_plate_of_a_file_must_show_that_it_worked():
+    text = table("Plate,Pool,Ct", lambda p: f"{1 + (p == 6)},P{p},{CTS[p]}")
+    assert codes(read(text)) == [("nothing_amplified", "stop")]
+    assert codes(read(text + "2,PC,25")) == []
+
+
 @pytest.fixture(scope="module")
 def post(client):
     design = client.post("/v1/designs/import", content=DESIGN).json()["id"]

@@ -3,6 +3,9 @@
 import pytest
 
 from app.errors import InvalidInput
+from app.files.cells.wells import Spot, Well
+from app.files.results.pools.matching import match
+from app.files.results.pools.posted import ExpectedTest, Matching, PostedWell
 from tests.files.kit import LABELLED, chain, outcomes, results_file, xlsx
 
 VALUES = [10 + pool / 10 for pool in range(96)]
@@ -70,6 +73,18 @@ def test_pools_on_several_plates_need_a_plate_column():
     assert outcomes(text, chain(98)) == [10] * 96 + [20] * 2
     with pytest.raises(InvalidInput, match="2 plates"):
         outcomes(text.replace("plate", "tray"), chain(98))
+
+
+def test_a_follow_up_pool_has_several_names_and_a_barcode_has_one():
+    tests = [
+        ExpectedTest("K7Q2-R2-1", ("K7Q2-R2-1", "K7Q2_R2_1")),
+        ExpectedTest("K7Q2-R2-2", ("K7Q2-R2-2",), Spot(1, Well(0, 1))),
+        ExpectedTest("7", ("7",), Spot(1, Well(0, 2)), exact=True),
+    ]
+    wells = [PostedWell(name) for name in ("k7q2_r2_1", "A2", "7", "A3", "P7")]
+    matched = match(wells, tests, Matching(mixed=True))
+    assert matched.wells == [[well] for well in wells[:3]]
+    assert matched.others == wells[3:]
 
 
 def test_names_outrank_wells_and_are_never_dropped_silently():

@@ -47,8 +47,9 @@ def is_silent(wells: Sequence[PostedWell], cts: Iterable[float | None], latest: 
 def has_worked(control: WellResult, assay: Assay) -> bool:
     """Of a control that must amplify. Some instruments say only that it is valid."""
     cell = control.record.value
-    amplified = control.amplified and control.gap is not Gap.FLAGGED
-    return (amplified and is_in_time(number_in(cell) or 0, latest_ct(assay))) or is_fine(cell)
+    if control.amplified and control.gap is not Gap.FLAGGED:
+        return is_in_time(control.outcome or number_in(cell) or 0, latest_ct(assay))
+    return is_fine(cell)
 
 
 def check_controls(wells: Sequence[WellResult], assay: Assay) -> Iterator[Finding]:

@@ -79,7 +79,8 @@ def _take_names_for_wells(
     mostly = 2 * len(free) > len(wells) and not all(str(well)[0] == "P" for well in free)
     used = {test.spot.well for test in tests if test.spot}
     for at, well in places.items():
-        if mostly or (owners[at] is None and well in used):
+        is_free, is_used = owners[at] is None, well in used
+        if (mostly or is_used) if is_free else (mostly and (is_used or not used)):
             wells[at].take_name_for(well)
             owners[at] = None
 
