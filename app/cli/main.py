@@ -5,7 +5,7 @@ import sys
 from collections.abc import Sequence
 from importlib.metadata import version
 
-from app.cli import backup, decode, plan, serve, sweep, threshold, worker
+from app.cli import backup, decode, fit, plan, prevalence, serve, sweep, threshold, worker
 from app.cli.flags import LazyParser
 from app.errors import QgtError
 
@@ -18,7 +18,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     commands = parser.add_subparsers(
         title="commands", metavar="COMMAND", required=True, parser_class=LazyParser
     )
-    for command in (serve, worker, decode, plan, sweep, threshold, backup):
+    for command in (serve, worker, decode, fit, prevalence, plan, sweep, threshold, backup):
         command.add_parser(commands)
     args = parser.parse_args(argv)
     try:

@@ -1,0 +1,1 @@
+"""Prevalence from a survey of pools."""
