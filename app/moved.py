@@ -49,6 +49,7 @@ MOVED = {
     "engine.problem": "engine.propagation.problem",
     "engine.quality": "engine.families.quality",
     "engine.randomness": "engine.core.randomness",
+    "engine.solvers.basins": "engine.solvers.explanations",
     "engine.trials": "engine.simulate",
     "engine.trials.draws": "engine.evidence.draws",
     "engine.trials.scoring": "engine.simulate.scoring",

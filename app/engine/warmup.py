@@ -49,6 +49,7 @@ def _call_every_kernel() -> None:
     looped = generate(Recipe(n_items=288, pools_per_item=3, pool_size=6))
     assess(looped)
     decode(looped, [1] * 144, DecodeOptions(BinaryAssay(), Bp()))
+    list(simulate(Experiment(looped, GaussianCountAssay(sigma=0.1), Auto(), 0.15, 0), 0, 1))
     for assay, decoder in (
         (CountAssay(), Peeling()),
         (CountAssay(), Bp()),

@@ -68,8 +68,7 @@ class PlateFindings:
                 "The decoder gave up on this plate, so the probabilities are a guess. Test the "
                 "samples that have no call alone.",
             )
-        for doubt in solution.doubts:
-            yield stop("plate_does_not_fit", doubt) if isinstance(doubt, str) else doubt
+        yield from solution.doubts
         if wild:
             text = f"The reading of {self._name(wild)} is impossible, so it was left out."
             held = np.flatnonzero(members(self._larger, wild)).tolist()

@@ -7,6 +7,7 @@ from app.engine.propagation.lane_bp import fits_lanes
 from app.engine.solvers.counting import search_on
 from app.engine.solvers.decoder import SEARCH_STEP_SECONDS, Iterative, Opened, Searching, Workload
 from app.engine.solvers.enumeration import LARGEST_ENUMERATED, enumerate_parts
+from app.engine.solvers.explanations import FEW_POSITIVES
 from app.engine.solvers.noisy import refine
 from app.engine.solvers.solution import QUICK_STEPS, Part, Solution, Status
 from app.engine.solvers.solve import SMALL_PLATE_STEPS, is_counting, propagate, soft_status
@@ -41,9 +42,9 @@ class Auto(PoolByPool, Searching):
 
     def trial_cost(self, work: Workload) -> float:
         if not work.exact and work.terms > 2 * work.design.n_pairs:
-            # Graded readings take a run of BP for each positive, as far as the budget goes.
+            # Graded readings take a run of BP for each positive, or for a few of many.
             run = Iterative.trial_cost(self, work)
-            runs = _TYPICAL_PREVALENCE * work.design.n_items
+            runs = min(_TYPICAL_PREVALENCE * work.design.n_items, FEW_POSITIVES)
             return run + min(runs * run, 2 * SEARCH_STEP_SECONDS * self.search_budget)
         # Most plates of counts are settled on the lanes, and the few that are not cost the rest.
         solvers = work.plate_seconds * (1 if work.exact else 4)

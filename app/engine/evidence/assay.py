@@ -28,9 +28,9 @@ class WeighedPlate(ABC):
     def solve(self, logits: Floats, decoder: BaseDecoder) -> Solution:
         """`logits` are the logs of the items' prior odds."""
 
-    @abstractmethod
     def suspects(self, logits: Floats, decoder: BaseDecoder, solution: Solution) -> list[int]:
         """The other pools whose result is probably wrong, worst first."""
+        return solution.suspects
 
     def estimated_cts(self, solution: Solution) -> Floats | None:
         """The Ct that each item would give alone if it is positive, where the assay can tell."""

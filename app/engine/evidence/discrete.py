@@ -7,11 +7,12 @@ from typing import Annotated, NamedTuple, Self
 import numpy as np
 from pydantic import Field, model_validator
 
-from app.engine.core.arrays import Floats, Indexes, Singles
+from app.engine.core.arrays import Flags, Floats, Indexes, Singles
 from app.engine.core.jit import kernel
 from app.engine.core.options import Probability, Shown
 from app.engine.design import Design
 from app.engine.evidence.draws import Trials
+from app.engine.evidence.misfits import are_too_many
 from app.engine.evidence.readings import Readings
 from app.engine.evidence.weights import WeightedAssay
 from app.engine.propagation.lane_evidence import LEAST_LOG_WEIGHT
@@ -19,6 +20,8 @@ from app.engine.propagation.lane_evidence import LEAST_LOG_WEIGHT
 
 class DiscreteAssay(WeightedAssay):
     """A subclass gives `read`, and the matrix."""
+
+    explains_any_outcome = True
 
     @abstractmethod
     def confusion(self) -> Floats:
@@ -46,11 +49,22 @@ class DiscreteAssay(WeightedAssay):
 
     def misfit(self, values: Floats, expected: Floats) -> Floats:
         """The chance of a count at which another outcome is at least twice as likely."""
-        logs = _tables(self).logs
-        unusual = logs < logs.max(axis=1, keepdims=True) - np.log(2)
+        unusual = _tables(self).unusual
         below, outcomes = expected.astype(np.intp), values.astype(np.intp)
-        lower, upper = (unusual[np.minimum(below + k, len(logs) - 1), outcomes] for k in (0, 1))
+        lower, upper = (unusual[np.minimum(below + k, len(unusual) - 1), outcomes] for k in (0, 1))
         return np.asarray((1 - (expected - below)) * lower + (expected - below) * upper)
+
+    def has_too_many(self, misfits: Flags, values: Floats, expected: Floats, wild: int) -> Flags:
+        """In all, or of any one outcome: the matrix may make one error common and another rare."""
+        errors = _tables(self).chances * _tables(self).unusual
+        counts, positives = np.arange(len(errors)), self.positive(values).sum(axis=-1)
+        kinds = [(misfits, errors.sum(axis=1))]
+        kinds += [(misfits & (values == v), errors[:, int(v)]) for v in np.unique(values[misfits])]
+        verdicts = [
+            are_too_many(kind.sum(-1), positives, np.interp(expected, counts, rates).sum(-1))
+            for kind, rates in kinds
+        ]
+        return np.asarray(np.any(verdicts, axis=0))
 
     def draw(self, trials: Trials) -> Floats:
         chances = _tables(self).chances
@@ -109,6 +123,7 @@ def _fill_columns(chances: Floats, values: Floats, layout: Indexes, weights: Sin
 class _Tables(NamedTuple):
     chances: Floats
     logs: Floats
+    unusual: Flags
     noiseless: bool
 
 
@@ -119,4 +134,7 @@ def _tables(assay: DiscreteAssay) -> _Tables:
     in_ranges = np.count_nonzero(np.diff(outcome)) + 1 == np.unique(outcome).size
     with np.errstate(divide="ignore"):
         logs = np.log(matrix)
-    return _Tables(matrix, logs, bool(np.count_nonzero(matrix) == len(matrix) and in_ranges))
+    # A count that an outcome rules out is never the pool's, though the mean count may be near it.
+    unusual = (logs < logs.max(axis=1, keepdims=True) - np.log(2)) & (matrix > 0)
+    noiseless = bool(np.count_nonzero(matrix) == len(matrix) and in_ranges)
+    return _Tables(matrix, logs, unusual, noiseless)

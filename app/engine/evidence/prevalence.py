@@ -6,11 +6,11 @@ import numpy as np
 
 from app.engine.core.arrays import Floats, Indexes
 from app.engine.core.jit import inline, kernel
-from app.engine.propagation.problem import Evidence
+from app.engine.propagation.problem import CountEvidence
 
 
 @kernel
-def estimate_prevalence(evidence: Evidence, pool_sizes: Indexes) -> float:
+def estimate_prevalence(evidence: CountEvidence, pool_sizes: Indexes) -> float:
     """The prevalence under which the pools' results, taken as independent, are likeliest.
 
     Half an item of each kind is added, so that the estimate is never 0 or 1.

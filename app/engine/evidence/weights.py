@@ -6,16 +6,17 @@ from typing import ClassVar
 
 import numpy as np
 
-from app.engine.core.arrays import Floats, Indexes, Singles
+from app.engine.core.arrays import Flags, Floats, Indexes, Singles
 from app.engine.core.jit import kernel
 from app.engine.design import Design, starts
 from app.engine.evidence.assay import BaseAssay, WeighedPlate
+from app.engine.evidence.misfits import FEW_POOLS, are_too_many, fits_nothing, give_up
 from app.engine.evidence.prevalence import estimate_prevalence
 from app.engine.evidence.readings import Readings
-from app.engine.evidence.suspects import expected_counts, miscounted_pools, ranked
+from app.engine.evidence.suspects import expected_counts, name_miscounts, ranked
 from app.engine.propagation.bp import Beliefs
 from app.engine.propagation.lane_evidence import LEAST_LOG_WEIGHT
-from app.engine.propagation.problem import Evidence, Problem
+from app.engine.propagation.problem import CountEvidence, Problem
 from app.engine.solvers.decoder import BaseDecoder, EvidenceKind, Searching, Workload
 from app.engine.solvers.solution import Solution
 from app.engine.solvers.solve import solve
@@ -28,6 +29,8 @@ class WeightedAssay(BaseAssay):
 
     evidence: ClassVar[EvidenceKind] = "weights"
     weighing_seconds: ClassVar[float] = 0.0  # for each pair, to make a trial's weights
+    # Whether every outcome has an explanation in a pool that shares no item with another.
+    explains_any_outcome: ClassVar[bool] = False
 
     @property
     def noiseless(self) -> bool:
@@ -47,6 +50,11 @@ class WeightedAssay(BaseAssay):
     def misfit(self, values: Floats, expected: Floats) -> Floats:
         """Above one half where a value is more likely wrong than right, given that mean count."""
 
+    def has_too_many(self, misfits: Flags, values: Floats, expected: Floats, wild: int) -> Flags:
+        """Whether a plate fits nothing. The arrays' last axis runs over its readings."""
+        positives = self.positive(values).sum(axis=-1)
+        return np.asarray(are_too_many(misfits.sum(axis=-1) + wild, positives, 0.0))
+
     def tops(self, design: Design, readings: Readings | None = None) -> Indexes:
         """For each pool, the count from which the likelihood stays the same."""
         return design.pool_sizes
@@ -62,7 +70,7 @@ class WeightedAssay(BaseAssay):
         readings, wild = self.without_wild(design, readings)
         return CountWeights(self, design, readings, wild, self.weights(design, readings))
 
-    def weights(self, design: Design, readings: Readings) -> Evidence:
+    def weights(self, design: Design, readings: Readings) -> CountEvidence:
         weight_start, values, counts = _spread(readings, self.tops(design, readings))
         terms = self.log_likelihood(values, counts)
         return _gather(readings.start, weight_start, terms, design.pool_sizes)
@@ -110,7 +118,7 @@ class CountWeights(WeighedPlate):
     design: Design
     readings: Readings
     wild_pools: list[int]
-    evidence: Evidence
+    evidence: CountEvidence
 
     def problem(self, logits: Floats) -> Problem:
         return Problem(self.design.graph, self.evidence, logits)
@@ -125,20 +133,37 @@ class CountWeights(WeighedPlate):
         head_start: Beliefs | None = None,
         thorough: bool = True,
     ) -> Solution:
-        return solve(self.problem(logits), decoder, self.assay.noiseless, head_start, thorough)
+        problem = self.problem(logits)
+        solution = solve(problem, decoder, self.assay.noiseless, head_start, thorough)
+        if solution.status == "inconsistent":
+            name_miscounts(self.design, problem, solution)
+        elif not solution.noiseless:
+            self._judge_fit(solution)
+        return solution
 
     def suspects(self, logits: Floats, decoder: BaseDecoder, solution: Solution) -> list[int]:
-        if solution.status == "inconsistent":
-            return miscounted_pools(self.design, self.problem(logits), proved=True)
-        if solution.noiseless:
-            stuck = solution.status == "unresolved" and not solution.doubts
-            if stuck and isinstance(decoder, Searching):
-                return miscounted_pools(self.design, self.problem(logits), proved=False)
-            return []
-        pools, scores = self.readings.pools(), np.zeros(self.design.n_pools)
-        expected = expected_counts(self.design.graph, solution.posteriors)[pools]
-        np.maximum.at(scores, pools, self.assay.misfit(self.readings.values, expected))
-        return ranked(scores, 0.5)
+        # This moves no call and takes long, so a simulated trial does without it.
+        stuck = solution.noiseless and solution.status == "unresolved" and not solution.doubts
+        if stuck and isinstance(decoder, Searching):
+            name_miscounts(self.design, self.problem(logits), solution)
+        return solution.suspects
+
+    def _judge_fit(self, solution: Solution) -> None:
+        assay, design, values = self.assay, self.design, self.readings.values
+        pools = self.readings.pools()
+        expected = expected_counts(design.graph, solution.posteriors)[pools]
+        misfit = assay.misfit(values, expected)
+        if (misfits := misfit > 0.5).any():
+            scores = np.zeros(design.n_pools)
+            np.maximum.at(scores, pools, misfit)
+            solution.suspects = ranked(scores, 0.5)
+        if (n_pools := len({*solution.suspects, *self.wild_pools})) < FEW_POOLS:
+            return
+        if assay.explains_any_outcome:  # so that only the prior speaks against a lone pool
+            shared = (design.pools_per_item > 1).astype(np.float64)
+            misfits &= expected_counts(design.graph, shared)[pools] > 0
+        if assay.has_too_many(misfits, values, expected, len(self.wild_pools)):
+            give_up(solution, fits_nothing(n_pools, "settings"))
 
 
 def places_in(layout: Indexes) -> tuple[Indexes, Indexes]:
@@ -165,7 +190,9 @@ def _spread(readings: Readings, tops: Indexes) -> tuple[Indexes, Floats, Indexes
 
 
 @kernel
-def _gather(start: Indexes, weight_start: Indexes, terms: Floats, pool_sizes: Indexes) -> Evidence:
+def _gather(
+    start: Indexes, weight_start: Indexes, terms: Floats, pool_sizes: Indexes
+) -> CountEvidence:
     n_pools, log_weights, term = len(pool_sizes), np.zeros(weight_start[-1]), 0
     low, high = np.zeros(n_pools, np.int32), np.zeros(n_pools, np.int32)
     for pool in range(n_pools):
@@ -181,4 +208,4 @@ def _gather(start: Indexes, weight_start: Indexes, terms: Floats, pool_sizes: In
         for k in range(top + 1 if most >= 0 else 0):
             log_weights[row + k] -= best
         low[pool], high[pool] = least, pool_sizes[pool] if most == top else most
-    return Evidence(weight_start, log_weights, low, high)
+    return CountEvidence(weight_start, log_weights, low, high)

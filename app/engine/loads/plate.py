@@ -9,6 +9,7 @@ import numpy as np
 from app.engine.core.arrays import Floats
 from app.engine.design import Design
 from app.engine.evidence.assay import WeighedPlate
+from app.engine.evidence.misfits import FEW_POOLS, are_too_many, fits_nothing, give_up
 from app.engine.evidence.readings import Readings
 from app.engine.evidence.suspects import ranked
 from app.engine.loads.levels import FINEST_STEP, Levels, Likelihoods
@@ -17,11 +18,9 @@ from app.engine.loads.propagation import Beliefs, propagate
 from app.engine.loads.well import WellModel
 from app.engine.solvers.decoder import BaseDecoder, Iterative, Searching
 from app.engine.solvers.solution import Solution
+from app.findings import Finding, stop
 
 _ESTIMATE_ROUNDS, _ESTIMATE_PASSES = 3, 10
-_FEW_POOLS = 4  # fewer than this, all positive or all at odds, happen by chance
-_MOST_MISFITS = 0.3  # as a share of the pools that amplified
-_GUESS = 0.05  # a guess is no surer than this
 # What a plate may spend on the finest levels: about 0.15 s, and more for a very large design.
 _ADDITIONS, _ADDITIONS_PER_PAIR = 150_000, 50
 
@@ -29,7 +28,6 @@ _ADDITIONS, _ADDITIONS_PER_PAIR = 150_000, 50
 @dataclass
 class LoadSolution(Solution):
     cts: Floats = field(kw_only=True)
-    suspects: list[int] = field(kw_only=True)
 
 
 @dataclass
@@ -62,28 +60,22 @@ class LoadPlate(WeighedPlate):
         budget = decoder.search_budget if isinstance(decoder, Searching) else 0
         limits = decoder.max_iterations, float(decoder.damping), budget
         beliefs = self._propagate(np.minimum(np.exp(logits), MOST_ODDS), limits)
-        suspects = ranked(beliefs.misfits, 0.5)
-        doubts = self._doubts(len(suspects) + len(self.wild_pools))
         posteriors, certain = beliefs.posteriors, np.isinf(logits)
-        if doubts:
-            posteriors = np.clip(posteriors, _GUESS, 1 - _GUESS)
         posteriors[certain] = logits[certain] > 0
         loads = np.log2(self.levels.copies[0]) + self.levels.step * beliefs.levels
-        return LoadSolution(
+        solution = LoadSolution(
             posteriors,
             certain,
             noiseless=False,
-            status="probable" if beliefs.settled and not doubts else "unresolved",
+            status="probable" if beliefs.settled else "unresolved",
             exact=False,
             iterations=beliefs.passes,
-            doubts=doubts,
+            suspects=ranked(beliefs.misfits, 0.5),
             cts=self.well.one_copy_ct - loads / self.well.gain,
-            suspects=suspects,
         )
-
-    def suspects(self, logits: Floats, decoder: BaseDecoder, solution: Solution) -> list[int]:
-        assert isinstance(solution, LoadSolution)
-        return solution.suspects
+        if doubt := self._doubt(len(solution.suspects) + len(self.wild_pools)):
+            give_up(solution, doubt)
+        return solution
 
     def estimated_cts(self, solution: Solution) -> Floats:
         assert isinstance(solution, LoadSolution)
@@ -102,18 +94,20 @@ class LoadPlate(WeighedPlate):
             return self._propagate(odds, limits)
         return beliefs
 
-    def _doubts(self, misfits: int) -> list[str]:
-        """Reasons to think that the plate is not what the assay describes."""
+    def _doubt(self, misfits: int) -> Finding | None:
+        """A reason to think that the plate is not what the assay describes."""
         values = self.readings.values
-        if misfits >= max(_FEW_POOLS, _MOST_MISFITS * np.count_nonzero(values)):
-            return [
-                f"The readings of {misfits} pools fit no set of positives. Check that the design "
-                "is this plate's, and check one_copy_ct, sigma and efficiency."
-            ]
+        positives = np.count_nonzero(values)
+        expected = max(self.well.dropout, self.well.stray) * len(values)
+        if misfits and are_too_many(misfits, positives, expected):
+            return fits_nothing(misfits, "one_copy_ct, sigma and efficiency")
+        if positives < FEW_POOLS:
+            return None
         pooled = values[self.design.pool_sizes[self.readings.pools()] > 1]
-        if len(pooled) >= _FEW_POOLS and pooled.all():
-            return [
+        if len(pooled) >= FEW_POOLS and pooled.all():
+            return stop(
+                "every_pool_amplified",
                 "Every pool amplified. The plate may be contaminated, these may be a control's "
-                "Cts, or there are too many positives for these pools."
-            ]
-        return []
+                "Cts, or there are too many positives for these pools.",
+            )
+        return None

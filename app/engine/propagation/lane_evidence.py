@@ -4,13 +4,13 @@ import math
 
 from app.engine.core.arrays import Indexes, Singles
 from app.engine.core.jit import kernel
-from app.engine.propagation.problem import Evidence, log_weight
+from app.engine.propagation.problem import CountEvidence, log_weight
 
 LEAST_LOG_WEIGHT = -60.0  # below this a weight is 0, so that a large pool's tail can be skipped
 
 
 @kernel
-def fill_weights(evidence: Evidence, layout: Indexes, row: Singles) -> None:
+def fill_weights(evidence: CountEvidence, layout: Indexes, row: Singles) -> None:
     for pool in range(len(layout) - 1):
         possible = evidence.low[pool] <= evidence.high[pool]
         for k in range(layout[pool + 1] - layout[pool]):

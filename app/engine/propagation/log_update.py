@@ -8,7 +8,7 @@ import numpy as np
 from app.engine.core.arrays import Floats
 from app.engine.core.jit import inline, kernel
 from app.engine.propagation.pool_update import Scratch, convolve, scratch
-from app.engine.propagation.problem import Evidence, Problem
+from app.engine.propagation.problem import CountEvidence, Problem
 
 _SMALLEST_TRUSTED = 1e-250
 
@@ -28,7 +28,9 @@ def log_work(problem: Problem, largest_pool: int, top: int) -> LogWork:
 
 
 @kernel
-def update_logits(work: LogWork, evidence: Evidence, pool: int, size: int, unclipped: bool) -> None:
+def update_logits(
+    work: LogWork, evidence: CountEvidence, pool: int, size: int, unclipped: bool
+) -> None:
     """Fill `work.outgoing` from `work.incoming`.
 
     The sums are redone on logarithms if they underflow, as they do for 400 of 1,000 at 1%. If the

@@ -11,7 +11,7 @@ from app.engine.design import Graph
 OPEN = -1  # an item's state is OPEN, 0 (clean) or 1 (defective)
 
 
-class Evidence(NamedTuple):
+class CountEvidence(NamedTuple):
     """What the results say of each pool's count."""
 
     # Pool p owns `log_weights[weight_start[p]:weight_start[p + 1]]`: the log-likelihood of its
@@ -22,9 +22,12 @@ class Evidence(NamedTuple):
     high: Indexes  # (pools,) and the greatest; below `low` if none is
 
 
+Evidence = CountEvidence  # its released name
+
+
 class Problem(NamedTuple):
     graph: Graph
-    evidence: Evidence
+    evidence: CountEvidence
     logits: Floats  # (items,) the log of the prior odds
 
 
@@ -38,13 +41,13 @@ class Components(NamedTuple):
 
 
 @inline
-def log_weight(evidence: Evidence, pool: int, count: int) -> float:
+def log_weight(evidence: CountEvidence, pool: int, count: int) -> float:
     last = evidence.weight_start[pool + 1] - 1
     return float(evidence.log_weights[min(evidence.weight_start[pool] + count, last)])
 
 
 @inline
-def top_of(evidence: Evidence, pool: int) -> int:
+def top_of(evidence: CountEvidence, pool: int) -> int:
     """The count from which a pool's weight stays the same."""
     return int(evidence.weight_start[pool + 1] - evidence.weight_start[pool] - 1)
 
@@ -109,7 +112,7 @@ def restrict(problem: Problem, states: States) -> tuple[Problem, Indexes]:
         pool_start[kept], weight_start[kept] = pair, row + top + 1
     return Problem(
         _both_ways(pool_start[: kept + 1], pool_items[: pool_start[kept]], n_items),
-        Evidence(
+        CountEvidence(
             weight_start[: kept + 1], log_weights[: weight_start[kept]], low[:kept], high[:kept]
         ),
         kept_logits[:n_items],

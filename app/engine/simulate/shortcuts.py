@@ -9,10 +9,11 @@ from app.engine.core.jit import kernel
 from app.engine.decoders import Auto
 from app.engine.design import Graph
 from app.engine.evidence.draws import Trials
-from app.engine.evidence.weights import places_in
+from app.engine.evidence.misfits import FEW_POOLS
+from app.engine.evidence.weights import WeightedAssay, places_in
 from app.engine.propagation.first_pass import has_no_cycle
 from app.engine.propagation.lane_bp import LaneResults, posteriors_of
-from app.engine.propagation.problem import Evidence, Problem, components
+from app.engine.propagation.problem import CountEvidence, Problem, components
 from app.engine.simulate.experiment import Experiment
 from app.engine.simulate.scoring import peel_trials
 from app.engine.simulate.trial_lanes import TrialLanes
@@ -55,7 +56,7 @@ def sift(
         return _sift_counts(experiment, lanes, trials, sifted)
     # With no sampling to follow, a decode polishes the first pass, and that moves the posteriors.
     if isinstance(lanes.decoder, Auto) and lanes.decoder.search_budget:
-        return _sift_signals(experiment, lanes, lanes.decoder, values, sifted)
+        return _sift_signals(experiment, lanes, lanes.decoder, trials, values, sifted)
     return sifted
 
 
@@ -94,6 +95,7 @@ def _sift_signals(
     experiment: Experiment,
     lanes: TrialLanes,
     decoder: Auto,
+    trials: Trials,
     values: Floats | Singles,
     sifted: Sifted,
 ) -> Sifted:
@@ -114,7 +116,19 @@ def _sift_signals(
             chains_on(graph), experiment.logits(), plates, rules, sifted.posteriors, sampled
         )
         sifted.pending[:] = ~sampled & ~first.finished
+        sifted.pending[_may_fit_nothing(lanes.assay, trials, values, sifted.posteriors)] = True
     return sifted._replace(head_starts=first)
+
+
+def _may_fit_nothing(
+    assay: WeightedAssay, trials: Trials, values: Floats | Singles, posteriors: Floats
+) -> Flags:
+    """(trials,) all those on which a decode gives up for that reason."""
+    values, expected = np.asarray(values, np.float64), trials.pool_sums(posteriors)
+    misfits = assay.misfit(values, expected) > 0.5
+    chosen: Flags = misfits.sum(axis=1) >= FEW_POOLS
+    chosen[chosen] = assay.has_too_many(misfits[chosen], values[chosen], expected[chosen], 0)
+    return chosen
 
 
 def _is_one_large_part(graph: Graph) -> bool:
@@ -134,7 +148,9 @@ def _sample_each(
     """`plates` is the layout of the log weights, and a row of them for each trial."""
     (layout, log_weights), (budget, source), unread = plates, rules, np.empty(0, np.int32)
     for row in range(len(posteriors)):
-        problem = Problem(chains.graph, Evidence(layout, log_weights[row], unread, unread), logits)
+        problem = Problem(
+            chains.graph, CountEvidence(layout, log_weights[row], unread, unread), logits
+        )
         found, sampled[row] = sample(problem, posteriors[row], budget, source, chains)
         for item, posterior in enumerate(found):
             posteriors[row, item] = posterior

@@ -6,7 +6,7 @@ from app.engine.core.arrays import Flags, Totals, Words
 from app.engine.core.jit import kernel
 from app.engine.design import Graph
 from app.engine.evidence.draws import BLOCK, Trials
-from app.engine.propagation.problem import Evidence, Problem, subgraph, tally
+from app.engine.propagation.problem import CountEvidence, Problem, subgraph, tally
 from app.engine.simulate.scoring import count_bits
 from app.engine.solvers.search import SEEN_BOTH, search
 
@@ -35,7 +35,7 @@ def _search_each(
     counts, ones = np.empty(n_pools, np.int32), np.ones(n_items, np.int8)
     # The search reads only the least and the greatest count.
     evidence, logits = (
-        Evidence(np.empty(0, np.int32), np.empty(0), counts, counts),
+        CountEvidence(np.empty(0, np.int32), np.empty(0), counts, counts),
         np.zeros(n_items),
     )
     for row in np.flatnonzero(proved):

@@ -11,6 +11,7 @@ from app.engine.solvers.retries import find_fit
 from app.engine.solvers.rivals import LARGEST_NEAR_RIVAL, rival_items
 from app.engine.solvers.search import SEEN_BOTH, search
 from app.engine.solvers.solution import QUICK_STEPS, Part, Solution, Status, calls, chances
+from app.findings import check
 
 # With more items open than this, a search seldom ends, and only a small pattern makes a rival.
 MOST_SEARCHED = 256
@@ -85,7 +86,13 @@ def search_on(
         return "ambiguous"
     guess = 0.6 * fit + 0.4 * chances(problem.logits)
     solution.posteriors[part.items] = np.where(searched, estimate, guess)
-    solution.doubts.append("The calls give every count, but other calls may well do so too.")
+    solution.doubts.append(
+        check(
+            "other_calls_may_fit",
+            "The calls give every count, but other calls may well do so too. The plate has more "
+            "positive samples than these pools can tell apart.",
+        )
+    )
     return "unresolved"
 
 

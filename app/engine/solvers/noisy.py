@@ -5,9 +5,9 @@ import numpy as np
 from app.engine.core.randomness import stream
 from app.engine.propagation.bp import Beliefs, run_bp
 from app.engine.propagation.problem import Problem
-from app.engine.solvers.basins import weigh_basins
 from app.engine.solvers.chains import chains_on
 from app.engine.solvers.decoder import Opened, Searching
+from app.engine.solvers.explanations import weigh_explanations
 from app.engine.solvers.sampling import sample
 from app.engine.solvers.solution import Part, Solution
 from app.engine.solvers.solve import propagate
@@ -24,7 +24,7 @@ def refine(part: Part, decoder: Searching, plate: Opened, solution: Solution) ->
         beliefs = _steadied(problem, beliefs, decoder, solution)
         posteriors, settled = beliefs.posteriors, beliefs.settled
         if settled:
-            posteriors = weigh_basins(problem, beliefs, decoder, budget)
+            posteriors = weigh_explanations(problem, beliefs, decoder, budget)
     else:
         beliefs = propagate(part, decoder, plate, solution, polished=False)
         chains = chains_on(problem.graph)

@@ -9,6 +9,7 @@ from app.engine.core.arrays import Flags, Floats, Indexes, States
 from app.engine.propagation.problem import OPEN, Problem, restrict
 from app.engine.solvers.peeling import peel
 from app.engine.solvers.search import SEEN_BOTH, Findings
+from app.findings import Finding
 
 Status = Literal["unique", "ambiguous", "consistent", "probable", "unresolved", "inconsistent"]
 
@@ -44,7 +45,8 @@ class Solution:
     exact: bool = True
     several: bool = False  # two vectors that fit have been seen
     iterations: int = 0
-    doubts: list[str] = field(default_factory=list)
+    doubts: list[Finding] = field(default_factory=list)  # for the answer, whatever its status
+    suspects: list[int] = field(default_factory=list)  # pools that are probably wrong, worst first
 
     def proved_status(self) -> Status:
         """Once every item has been settled exactly."""

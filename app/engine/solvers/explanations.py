@@ -9,25 +9,31 @@ import math
 
 import numpy as np
 
-from app.engine.core.arrays import Floats
+from app.engine.core.arrays import Flags, Floats
 from app.engine.core.jit import kernel
 from app.engine.propagation.bp import STEPS_PER_RUN, Beliefs, run_bp, steps_spent
 from app.engine.propagation.log_update import chance, log_add
 from app.engine.propagation.problem import OPEN, Problem, log_weight, restrict
 from app.engine.solvers.decoder import Searching
+from app.engine.solvers.local_rivals import rival_log_masses
 
 _SURE = 0.99
 _ITERATIONS = 30
+FEW_POSITIVES = 24  # with no more, all are ruled out in turn
+_NEGLIGIBLE = -7.0  # an explanation's log weight
+_MOST_SPREADING = 0.15  # as a share of the positives
 
 
-def weigh_basins(problem: Problem, first: Beliefs, decoder: Searching, budget: int) -> Floats:
+def weigh_explanations(problem: Problem, first: Beliefs, decoder: Searching, budget: int) -> Floats:
     """The posteriors, averaged over the explanations found in proportion to their weight."""
     short = decoder.model_copy(update={"max_iterations": min(decoder.max_iterations, _ITERATIONS)})
-    basins, log_masses = [first.posteriors], [log_mass(problem, first.messages)]
-    tried = np.zeros(len(first.posteriors), np.bool_)
+    explanations, log_masses = [first.posteriors], [log_mass(problem, first.messages)]
+    if budget < STEPS_PER_RUN:
+        return first.posteriors
+    tried = _beyond_rivals(problem, first)
     while True:
         shares = np.exp(np.array(log_masses) - max(log_masses))
-        mixed: Floats = shares @ np.array(basins) / shares.sum()
+        mixed: Floats = shares @ np.array(explanations) / shares.sum()
         untried = np.flatnonzero((mixed > _SURE) & ~tried)
         if budget < STEPS_PER_RUN or not untried.size:
             return mixed
@@ -38,9 +44,26 @@ def weigh_basins(problem: Problem, first: Beliefs, decoder: Searching, budget: i
         other = run_bp(without, short, keep_messages=True)
         budget -= steps_spent(problem, other)
         posteriors = np.insert(other.posteriors, item, 0.0)
-        if other.settled and all(np.abs(posteriors - known).max() > 0.9 for known in basins):
-            basins.append(posteriors)
+        if other.settled and all(np.abs(posteriors - known).max() > 0.9 for known in explanations):
+            explanations.append(posteriors)
             log_masses.append(log_mass(without, other.messages) + _rescaling(problem, item))
+
+
+weigh_basins = weigh_explanations  # its released name
+
+
+def _beyond_rivals(problem: Problem, first: Beliefs) -> Flags:
+    """The sure positives that are not worth a whole run of BP, by a look at their neighbourhood.
+
+    That look is no guide on a tight design, where ruling out one item disturbs the whole plate.
+    """
+    chosen = first.posteriors > _SURE
+    items = np.flatnonzero(chosen).astype(np.int32)
+    if len(items) <= FEW_POSITIVES:
+        return np.zeros_like(chosen)
+    log_masses, died_out = rival_log_masses(problem, first.messages, items)
+    chosen[items] = (log_masses < _NEGLIGIBLE) & (np.mean(~died_out) <= _MOST_SPREADING)
+    return chosen
 
 
 def _rescaling(problem: Problem, item: int) -> float:
