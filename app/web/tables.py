@@ -10,12 +10,31 @@ from app.engine.assays import ASSAYS
 from app.engine.decoders import DECODERS
 from app.files.parameters.flat import default_of, own_fields, shown
 
+# The API's descriptions are for programmers. These say the same to a lab, and help it to choose.
+_TITLES = {"qpcr": "qPCR: Ct values (recommended)", "ct": "qPCR: only a Ct cut-off"}
+_ADVICE = {
+    "count": "Each result is the exact number of positive samples in the pool. For qPCR, choose "
+    f"“{_TITLES['qpcr']}”.",
+    "gaussian_count": "Each result is the number of positive samples in the pool, give or take.",
+    "confusion": "Each result is a grade, and you know how often each count gives each grade.",
+    "binary": "Each result is only positive or negative, as from an antigen test.",
+    "ct": "A pool counts only as positive or negative. Choose this if your Cts do not follow the "
+    f"amount of target. Otherwise “{_TITLES['qpcr']}” needs fewer retests.",
+    "qpcr": "Choose this for qPCR. It uses how early each pool amplified, and allows for dilution.",
+}
+_HINTS = {
+    "Noise": "The standard deviation of a count, in samples.",
+    "Sensitivity": "The probability that a pool with a positive sample tests positive.",
+    "Specificity": "The probability that a pool with no positive sample tests negative.",
+}
+
 
 @cache
 def tables_module() -> bytes:
     assays = {
         kind: {
-            "title": assay.title,
+            "title": _TITLES.get(kind, assay.title),
+            "advice": _ADVICE.get(kind, ""),
             "outcomes": assay.outcomes_are,
             "cell": assay.cell,
             "exact": assay.evidence == "count",
@@ -33,9 +52,10 @@ def tables_module() -> bytes:
 
 
 def _described(name: str, field: FieldInfo) -> dict[str, Any]:
-    return shown(name, field)._asdict() | {
+    look = shown(name, field)
+    return look._asdict() | {
         "name": name,
-        "hint": (field.description or "").replace("`", ""),
+        "hint": _HINTS.get(look.label) or (field.description or "").replace("`", ""),
         "required": field.is_required(),
         "default": default_of(field),
     }

@@ -161,6 +161,8 @@ def test_a_run_outlives_its_protocol_and_is_deleted_only_when_confirmed(open_run
     client.delete(f"/v1/protocols/{run['protocol']}").raise_for_status()
     user = open_run(run)
     expect(user.banner("FluA")).to_contain_text("Not tested: S5")
+    expect(user.text("(deleted)")).to_be_visible()
+    expect(user.page.locator("a[href^='#/protocol/']:visible")).to_have_count(0)
     expect(user.table("Pool plate 1").get_by_role("button", name="failed")).to_have_count(3)
 
     user.button("Delete the run").click()

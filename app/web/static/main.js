@@ -1,15 +1,17 @@
-// Shows the view that the address names: #/view, #/view/id or #/view/id/part.
+// Shows the view that the address names: #/view, #/view/id or #/view/id/part, with any query.
 
 import { decodeView } from "./decode/view.js";
 import { classicalView } from "./plan/classical-view.js";
 import { designView } from "./plan/design-view.js";
 import { sheetView } from "./plan/sheet.js";
 import { planView } from "./plan/view.js";
-import { newProtocolView, protocolView } from "./protocols/views.js";
+import { newProtocolView } from "./protocols/new.js";
+import { protocolView } from "./protocols/views.js";
 import { homeView } from "./runs/home.js";
 import { sampleView } from "./runs/sample.js";
 import { runSheetView, runView } from "./runs/view.js";
 import { simulateView } from "./simulate/view.js";
+import { currentAddress } from "./state/address.js";
 
 const ROUTES = new Map([
   ["", { build: homeView, title: "Runs", tab: "runs" }],
@@ -28,13 +30,11 @@ const ROUTES = new Map([
   ["simulate", { build: simulateView, title: "Simulate", tab: "simulate" }],
 ]);
 
-const ADDRESS = /^#\/([\w-]*)(?:\/([\w-]+))?(?:\/([\w:]+))?/;
-
 // A view is built once and then only hidden, so that it keeps what was typed.
 const views = new Map();
 
 function route(event) {
-  const [, wanted = "", id = "", part] = location.hash.match(ADDRESS) ?? [];
+  const { view: wanted, id, part, query } = currentAddress();
   const name = ROUTES.has(wanted) ? wanted : "";
   const { build, title, tab } = ROUTES.get(name);
   if (!views.has(build)) {
@@ -54,7 +54,7 @@ function route(event) {
     view.element.querySelector("h1").focus({ preventScroll: true });
   }
   if (name === "example") view.showExample();
-  else view.show(id, part);
+  else view.show(id, part, query);
 }
 
 addEventListener("hashchange", route);

@@ -5,9 +5,9 @@ import { askForKey, currentKey, keyRequired } from "./key.js";
 
 export class ApiError extends Error {
   /** `status` is 0 where the service never answered. */
-  constructor(status, { detail, code, field }) {
+  constructor(status, { detail, code, field, choices }) {
     super(detail);
-    Object.assign(this, { status, code, field });
+    Object.assign(this, { status, code, field, choices });
   }
 }
 

@@ -38,6 +38,7 @@ export class SwitchField extends Field {
   }
 
   set value(value) {
+    if (!this.options.some(([offered]) => offered === value)) return;
     for (const box of this.control.elements) box.checked = box.value === value;
     this.#showPanel();
   }
@@ -73,5 +74,9 @@ export class TickField extends ChecksField {
 
   write(ticked) {
     this.value = ticked ? ["on"] : [];
+  }
+
+  inWords() {
+    return this.read() ? this.label : "";
   }
 }

@@ -2,6 +2,7 @@
 
 import { fieldOf } from "./fields.js";
 import { sentence } from "./format.js";
+import { remedyButtons } from "./remedies.js";
 
 // The API begins a message with its place, as in "designs[0].generate: ...".
 const PLACE = /^([a-z_]+(?:\[\d+\]|\.\w+)*): /;
@@ -40,25 +41,31 @@ function inWords(detail, fields) {
   });
 }
 
+/** The last of the boxes that hold a text which the message quotes. */
+const quotedIn = (detail, fields) =>
+  fields.findLast(({ control }) => control.tagName === "INPUT" && detail.includes(`'${control.value.trim()}'`));
+
 /**
  * Gives false if no field in `scope` is to blame.
  * `fallback` takes the refusals of input that name no field, such as a bad row of a file.
+ * `retry` is called once the user has taken one of the choices that the service offered.
  */
-export function placeError(scope, error, fallback) {
+export function placeError(scope, error, fallback, retry) {
   let field = error.source;
-  let text = error.message;
+  let [text, remedies] = [error.status ? sentence(error.message) : error.message, null];
   if (!field) {
     if (error.status !== 422 && error.status !== 413) return false;
-    const detail = text.replace(/^body: /, "");
+    const detail = error.message.replace(/^body: /, "");
     const isMeant = ({ place }) => !place || (error.field ?? detail).startsWith(place);
     const fields = fieldsIn(scope).filter((f) => !f.element.closest("[hidden]") && isMeant(f));
     field = namesIn(error, detail).flatMap((name) => fields.filter((f) => f.name === name))[0];
     text = sentence(inWords(field ? detail.replace(PLACE, "") : detail, fields));
-    field ??= fallback;
+    remedies = remedyButtons(error, fields, retry);
+    field ??= fallback ?? quotedIn(detail, fields);
     if (!field) return false;
   }
   unfold(field);
-  field.showError(text);
+  field.showError(text, remedies);
   field.focus();
   return true;
 }

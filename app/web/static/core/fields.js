@@ -17,7 +17,7 @@ export class Field {
   /** `name` is what the API calls it, which is how the API's errors find their way here. */
   constructor(name, label, control, { hint, unit, shell = control } = {}) {
     const id = (control.id = newId());
-    Object.assign(this, { name, label, control });
+    Object.assign(this, { name, label, control, unit });
     this.message = h("p", { class: "error", id: `${id}-error`, role: "alert", hidden: true });
     control.setAttribute("aria-describedby", `${id}-error${hint ? ` ${id}-hint` : ""}`);
     const isGroup = control.tagName === "FIELDSET";
@@ -41,7 +41,43 @@ export class Field {
     this.control.value = value ?? "";
   }
 
-  showError(text) {
+  /** As the API takes it. */
+  read() {
+    return this.value;
+  }
+
+  write(value) {
+    this.value = value;
+  }
+
+  /** Just as it stands in the control, whether or not it can be read. */
+  get typed() {
+    return this.value;
+  }
+
+  set typed(text) {
+    this.value = text;
+  }
+
+  /** Takes a value that the service offered. */
+  choose(value) {
+    this.value = value;
+  }
+
+  /** Its label and what it holds, or else what a blank stands for. */
+  inWords() {
+    const { selectedOptions, placeholder } = this.control;
+    const typed = [this.value].flat().join(", ");
+    const shown = selectedOptions?.[0]?.text ?? typed;
+    const unit = typed && this.unit ? this.unit.replace(/^(?!%)/, " ") : "";
+    return (shown || placeholder || "") && `${this.label}: ${shown || placeholder}${unit}`;
+  }
+
+  /** `remedies` is an element to show under the message, for as long as that is shown. */
+  showError(text, remedies) {
+    this.remedies?.remove();
+    this.remedies = remedies;
+    if (remedies) this.message.after(remedies);
     this.message.textContent = text;
     this.message.hidden = !text;
     this.control.ariaInvalid = text ? "true" : null;
@@ -61,6 +97,19 @@ export class TextField extends Field {
     const attributes = { placeholder, inputmode, rows, autocomplete: "off", spellcheck: "false" };
     super(name, label, h(rows ? "textarea" : "input", attributes), more);
     this.value = value;
+  }
+
+  /** Null if it is blank. */
+  read() {
+    return this.value || null;
+  }
+
+  get typed() {
+    return this.control.value;
+  }
+
+  set typed(text) {
+    this.control.value = text;
   }
 
   /** Offers texts without requiring one of them. */
@@ -115,7 +164,7 @@ export class PercentField extends NumberField {
   }
 
   write(share) {
-    this.value = percentText(share);
+    this.value = share == null ? null : percentText(share);
   }
 
   parse(text) {

@@ -9,7 +9,8 @@ import { sentence } from "./format.js";
 export const errorLine = () => h("p", { class: "error", role: "alert", hidden: true });
 
 /** Runs `work`. An error goes beside its field in `scope`, or else on `line`. */
-export async function attempt(work, { trigger, line, scope, fallback }) {
+export async function attempt(work, options) {
+  const { trigger, line, scope, fallback, retry = () => attempt(work, options) } = options;
   if (trigger?.ariaBusy) return;
   // A disabled button would drop the keyboard's focus.
   if (trigger) trigger.ariaBusy = "true";
@@ -18,7 +19,7 @@ export async function attempt(work, { trigger, line, scope, fallback }) {
   try {
     await work();
   } catch (error) {
-    if (!scope || !placeError(scope, error, fallback?.(error))) {
+    if (!scope || !placeError(scope, error, fallback?.(error), retry)) {
       line.textContent = sentence(error.message);
       line.hidden = false;
       line.scrollIntoView({ block: "nearest" });
@@ -53,6 +54,19 @@ export class Form {
     /** Runs something that the form needs, such as loading a design. Submitting waits for it. */
     this.prepare = (task) => (preparing = attempt(task, { line }));
 
+    /** Waits for `loading`, which will overwrite the form. Till then, nothing can be typed in it. */
+    this.lockedFor = async (loading) => {
+      const [controls, focused] = [[...this.element.elements], document.activeElement];
+      const lock = (disabled) => controls.forEach((control) => (control.disabled = disabled));
+      lock(true);
+      try {
+        return await loading;
+      } finally {
+        lock(false);
+        if (controls.includes(focused)) focused.focus();
+      }
+    };
+
     this.submit = async () => {
       // Whatever is asked for while a request runs, such as a second file, is done after it.
       again = running;
@@ -60,7 +74,8 @@ export class Form {
       running = true;
       try {
         const prepared = () => preparing.then(work);
-        await attempt(prepared, { trigger, line, fallback, scope: scope ?? this.element });
+        const places = { line, fallback, scope: scope ?? this.element };
+        await attempt(prepared, { trigger, retry: this.submit, ...places });
       } finally {
         running = false;
       }

@@ -3,10 +3,13 @@
 import { h } from "../core/dom.js";
 import { actions, folded } from "../core/form.js";
 import { counted, percent, sentence } from "../core/format.js";
+import { optionsInWords } from "../files/preview.js";
 import { describeAssay } from "../parts/assay.js";
 import { card, lines, notice } from "../parts/blocks.js";
+import { retestRule } from "../parts/calling-fields.js";
 import { countingNote, designSize, designTitle } from "../parts/designs.js";
 import { pagedTable } from "../parts/table.js";
+import { address } from "../state/address.js";
 import { maps } from "./maps.js";
 import { sampleList } from "./sample-list.js";
 import { selectionCard } from "./selection.js";
@@ -29,19 +32,22 @@ function leftOut(rows) {
   return folded(`${counted(rows.length, "row")} left out, such as controls`, list.element);
 }
 
-function provenance({ design, answer, assay }, { origin, estimated }) {
-  const chances = answer.posteriors ? ` The chances are ${answer.posterior_kind}.` : "";
+function provenance({ design, answer, assay }, { origin, settings }) {
+  const chances = answer.posteriors ? ` The probabilities are ${answer.posterior_kind}.` : "";
   const entries = [
     ["Design", `${designTitle(design)}, ${designSize(design)}. ${countingNote(design)}`],
     ["Results", origin ? `${origin}. ${answer.read.description}` : "Typed into the grid."],
+    ["Reading options", optionsInWords(settings.reading) || "None."],
     ["Assay", sentence(describeAssay(assay))],
-    ["Prevalence", `${percent(answer.prevalence)}, ${estimated ? "estimated" : "as given"}.`],
+    ["Prevalence", `${percent(answer.prevalence)}, ${settings.prevalence === null ? "estimated" : "as given"}.`],
+    ["Retested", retestRule(settings)],
     ["Status", sentence(answer.status) + chances],
   ];
   return card(
     "How this was read",
     lines(entries),
     answer.read.ignored.length > 0 && leftOut(answer.read.ignored),
+    h("p", {}, h("a", { href: address("new-protocol", "", { decode: design.id }) }, "Keep these settings in a protocol")),
   );
 }
 
@@ -63,7 +69,7 @@ export function explorer(plate, wells) {
   return { panels, selection, select };
 }
 
-/** `source` is {origin, estimated, setAside}: the results' origin, the prevalence, unused retests. */
+/** `source` is {origin, settings, setAside}: the results' origin, what was asked, unused retests. */
 export function answerCards(plate, picklistWells, { source, retests, saveReport }) {
   const wells = withFileWells(picklistWells, plate.answer);
   const { panels, selection, select } = explorer(plate, wells);
@@ -75,7 +81,7 @@ export function answerCards(plate, picklistWells, { source, retests, saveReport 
     ["Report as Excel", () => saveReport("xlsx"), { class: "needs-fresh" }],
     ["Report as CSV", () => saveReport("csv"), { class: "needs-fresh" }],
   ]);
-  const subject = [designTitle(plate.design), source.origin].filter(Boolean).join(" · ");
+  const subject = [designTitle(plate.design), source.origin, `confidence ${percent(source.settings.confidence, 6)}`].filter(Boolean).join(" · ");
   const aside = counted(source.setAside, "retest result");
   return [
     verdict(plate),

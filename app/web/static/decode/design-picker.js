@@ -7,6 +7,7 @@ import { folded } from "../core/form.js";
 import { counted } from "../core/format.js";
 import { bullets } from "../parts/blocks.js";
 import { designOption, designSize, listDesigns } from "../parts/designs.js";
+import { planAddress } from "../state/sources.js";
 
 const link = (href, text) => h("a", { href }, text);
 
@@ -19,6 +20,7 @@ const WAYS = [
 export class DesignPicker extends SelectField {
   design = null;
   #listed = [];
+  #plan = null;
   #about = h("div", { class: "stack tight about" });
 
   constructor() {
@@ -32,15 +34,23 @@ export class DesignPicker extends SelectField {
     this.#describe();
   }
 
-  /** Gives false if another design was asked for in the meantime. */
+  /** Does nothing if another design is asked for in the meantime. With no id, none is chosen. */
   async load(id) {
     this.wanted = id;
-    const design = await call(`v1/designs/${id}`);
-    if (this.wanted !== id) return false;
-    this.design = design;
+    if (id !== this.design?.id) {
+      [this.design, this.#plan] = [null, null];
+      const design = id ? await call(`v1/designs/${encodeURIComponent(id)}`) : null;
+      if (this.wanted !== id) return;
+      this.design = design;
+    }
     this.#describe();
-    this.value = id;
-    return true;
+    this.value = this.design?.id;
+  }
+
+  /** `plan` names the plan that chose the design, or is null. */
+  describe(plan) {
+    this.#plan = plan;
+    this.#describe();
   }
 
   read() {
@@ -54,9 +64,9 @@ export class DesignPicker extends SelectField {
     const prompt = designs.length ? "Choose a design…" : "No designs yet";
     this.offer([["", prompt], ...designs.map(designOption)]);
     const links = design
-      ? [`${designSize(design)}. `, link(`#/design/${design.id}`, "See it")]
+      ? [`${designSize(design)}. `, link(this.#plan ? planAddress(this.#plan) : `#/design/${design.id}`, "See it")]
       : WAYS.map(([route, text, after]) => [link(`#/${route}`, text), after]);
-    const warnings = design?.warnings ?? [];
+    const warnings = (!this.#plan && design?.warnings) || [];
     fill(
       this.#about,
       h("p", { class: "hint" }, links),

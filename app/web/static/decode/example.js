@@ -1,7 +1,7 @@
 // A simulated qPCR run, for a first look. It is decoded like any other file.
 
 import { call } from "../core/api.js";
-import { rememberLayout } from "../parts/layout.js";
+import { designBench } from "../state/bench.js";
 
 const RECIPE = { family: "regular", n_items: 384, pools_per_item: 4, n_pools: 96, seed: 0 };
 // The samples made positive, by index, each with the Ct that it would have alone.
@@ -33,7 +33,7 @@ export async function simulateExample() {
       pool_labels: labels("P", RECIPE.n_pools),
     },
   });
-  rememberLayout(design, { source_plate: "384", plate: "96", well_order: "rows" });
+  designBench(design.id).update({ source_plate: "384", plate: "96", well_order: "rows" });
   const cts = design.pools.map((members) => pooledCt(members.map((each) => POSITIVES.get(each))));
   // One clean pool is contaminated, to show how a suspect pool is reported.
   cts[cts.indexOf(null, 30)] = CONTAMINATED_CT;

@@ -3,7 +3,7 @@
 import { SelectField } from "../core/choices.js";
 import { fill, h } from "../core/dom.js";
 import { Field } from "../core/fields.js";
-import { count, counted } from "../core/format.js";
+import { count, counted, listing } from "../core/format.js";
 import { poolName } from "../parts/designs.js";
 import { byPlate, plateTable } from "../parts/plate.js";
 
@@ -12,7 +12,8 @@ const HINT =
   "is no result, never a negative: for a negative, type 0.";
 
 export class GridField extends Field {
-  #typed = new Map(); // for each design's id, the text for each pool
+  #texts = []; // for each pool
+  #suspects = new Set();
   #inputs = new Map();
   #area = h("div", { class: "scroller" });
   #tally = h("p", { class: "hint" }, "Choose a design first.");
@@ -29,12 +30,29 @@ export class GridField extends Field {
   }
 
   get value() {
-    return this.#typed.get(this.#design?.id) ?? [];
+    return this.#texts;
+  }
+
+  get typed() {
+    return [...this.#texts];
+  }
+
+  /** They may be another design's, so the grid is empty until it is laid out again. */
+  set typed(texts) {
+    [this.#texts, this.#suspects, this.#design] = [[...texts], new Set(), null];
+    this.#inputs.clear();
+    fill(this.#area);
+  }
+
+  /** `pools` are those to check. Each mark goes when its result is changed. */
+  markSuspects(pools) {
+    this.#suspects = new Set(pools.map(({ index }) => index));
+    if (this.#design) this.#draw();
   }
 
   layOut(design, wells) {
     [this.#design, this.#wells] = [design, wells];
-    if (!this.#typed.has(design.id)) this.#typed.set(design.id, Array(design.n_pools).fill(""));
+    this.#texts = design.pools.map((_, pool) => this.#texts[pool] ?? "");
     const plates = byPlate(wells.pools);
     this.#plate.offer(plates.map((_, index) => [String(index), `${index + 1} of ${plates.length}`]));
     this.#plate.element.hidden = plates.length === 1;
@@ -45,15 +63,15 @@ export class GridField extends Field {
   read() {
     if (!this.value.some(Boolean)) this.refuse("Type the pools’ results.");
     const entries = this.value.map((text, pool) => [poolName(this.#design, pool), text || null]);
-    return new Blob([JSON.stringify({ outcomes: Object.fromEntries(entries) })]);
+    return new File([JSON.stringify({ outcomes: Object.fromEntries(entries) })], "Typed into the grid");
   }
 
   /** A row of the file that `read` made means nothing to the typist, but its pool does. */
-  showError(text) {
+  showError(text, remedies) {
     const [, name, reason] = text.match(/^[^:]*?, pool '?(.*?)'?: (.*)$/s) ?? [];
-    const pool = this.value.findIndex((_, index) => poolName(this.#design, index) === name);
+    const pool = this.#design?.pools.findIndex((_, index) => poolName(this.#design, index) === name) ?? -1;
     this.#blamed = pool < 0 ? null : pool;
-    super.showError(pool < 0 ? text : `Pool ${name}, in ${this.#wells.pools[pool].well}: ${reason}`);
+    super.showError(pool < 0 ? text : `Pool ${name}, in ${this.#wells.pools[pool].well}: ${reason}`, remedies);
     for (const input of this.#inputs.values()) input.ariaInvalid = null;
   }
 
@@ -80,6 +98,8 @@ export class GridField extends Field {
       onfocus: () => input.select(),
       oninput: () => {
         this.value[pool] = input.value.trim();
+        this.#suspects.delete(pool);
+        mark();
         this.#count();
       },
       onkeydown: (event) => {
@@ -87,7 +107,14 @@ export class GridField extends Field {
       },
     });
     this.#inputs.set(pool, input);
-    return [well, h("div", { class: "entry" }, h("span", { title: name }, name), input)];
+    const entry = h("div", { class: "entry" }, h("span", { title: name }, name), input);
+    const mark = () => {
+      const isSuspect = this.#suspects.has(pool);
+      entry.classList.toggle("suspect", isSuspect);
+      input.title = isSuspect ? "Suspect: check this result" : "";
+    };
+    mark();
+    return [well, entry];
   }
 
   #draw() {
@@ -100,6 +127,8 @@ export class GridField extends Field {
 
   #count() {
     const filled = count(this.value.filter(Boolean).length);
-    this.#tally.textContent = `${filled} of ${counted(this.value.length, "pool")} filled in.`;
+    const suspects = [...this.#suspects].map((pool) => poolName(this.#design, pool));
+    const check = suspects.length ? ` Check the results marked “!”: ${listing(suspects, 12)}.` : "";
+    this.#tally.textContent = `${filled} of ${counted(this.value.length, "pool")} filled in.${check}`;
   }
 }

@@ -52,7 +52,7 @@ function samplesMap({ samples, called }, wells, onSelect) {
     h(
       "li",
       { class: "scale" },
-      "Chance",
+      "Probability of being positive",
       SHADES.map((most, shade) => [h("span", { class: `shade-${shade}` }), `${100 * most}%`]),
     ),
   ];

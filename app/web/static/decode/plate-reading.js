@@ -21,7 +21,7 @@ function basisOf({ call, probability, certain, retested }, status) {
   if (probability == null || call === "untested") return "Unknown";
   if (retested && call !== "retest") return "By retest";
   if (certain && call !== "retest") return "Proved";
-  return chance(probability) + (status === "unresolved" ? " (a guess)" : "");
+  return `${chance(probability)} probability of being positive${status === "unresolved" ? " (a guess)" : ""}`;
 }
 
 /** From one sample's call as a run gives it. */

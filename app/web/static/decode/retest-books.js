@@ -15,8 +15,13 @@ const total = (books) => books.reduce((sum, book) => sum + book.results.size, 0)
 export class RetestBooks {
   #books = new Map();
 
-  constructor(onChange) {
+  constructor(onChange, typed = []) {
     this.onChange = onChange;
+    for (const [subject, each] of typed) this.#books.set(subject, new Retests(onChange, each));
+  }
+
+  get typed() {
+    return [...this.#books].map(([subject, book]) => [subject, [...book.results]]);
   }
 
   bookFor(read, run, assay) {

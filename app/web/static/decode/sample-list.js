@@ -7,32 +7,24 @@ import { row } from "../core/form.js";
 import { count } from "../core/format.js";
 import { card } from "../parts/blocks.js";
 import { wellName } from "../parts/layout.js";
-import { outcomeControl } from "../parts/outcomes.js";
 import { pagedTable } from "../parts/table.js";
 import { callTag, nameLink } from "./cells.js";
 
-const HEADINGS = ["Sample", "Well", "Call", "Chance of positive", "Retest result"];
+const HEADINGS = ["Sample", "Well", "Call", "Evidence", "Retest result"];
 export const URGENCY = { retest: 1, untested: 1, uncalled: 1, awaited: 1, positive: 2, negative: 3 };
 
 // Retested samples lead, so that a result entered by mistake is always in reach.
-const urgency = (sample) => (sample.retested ? 0 : URGENCY[sample.call]);
+const urgency = (sample) => (sample.blamed ? -1 : sample.retested ? 0 : URGENCY[sample.call]);
 
-function retestEntry({ index, name }, assay, retests) {
-  const control = outcomeControl(assay, retests.results.get(index));
-  control.setAttribute("aria-label", `Retest result of ${name}`);
-  control.addEventListener("input", () => retests.enter(index, control.value.trim()));
-  return control;
-}
-
-export function sampleList({ samples, assay }, wells, select, retests) {
+export function sampleList({ samples, assay, target }, wells, select, retests) {
   const cells = (sample) => [
     nameLink(sample, select.sample),
     wellName(wells.items, sample.index),
     callTag(sample),
     sample.basis,
-    retestEntry(sample, assay, retests),
+    retests.boxFor(sample, assay),
   ];
-  return searchableCard("Calls and retests", samples, HEADINGS, cells);
+  return searchableCard(`Calls and retests${target ? `, for ${target}` : ""}`, samples, HEADINGS, cells);
 }
 
 /** At first it lists only the samples that are not plainly negative. */

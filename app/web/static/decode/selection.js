@@ -52,7 +52,7 @@ export function selectionCard({ samples, pools }, wells, select) {
     show(
       [`${pool.control ? "Control" : "Pool"} ${pool.name}: `, poolResult(pool), " ", aside(wellName(wells.pools, index))],
       "Its samples",
-      ["Sample", "Well", "Call", "Chance of positive"],
+      ["Sample", "Well", "Call", "Evidence"],
       pool.members.map((member) => samples[member]).sort(byChance),
       (sample) => [
         nameLink(sample, select.sample),

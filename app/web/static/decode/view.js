@@ -4,24 +4,26 @@ import { call, download, multipart } from "../core/api.js";
 import { bringUp, button, fill, h } from "../core/dom.js";
 import { Form } from "../core/form.js";
 import { loading, placeholder, workspace } from "../parts/blocks.js";
-import { takeOver } from "../parts/handover.js";
 import { fetchWells } from "../parts/layout.js";
+import { planNote } from "../parts/plan-note.js";
 import { staleGuard } from "../parts/staleness.js";
+import { address, replaceAddress } from "../state/address.js";
+import { benchEditor, designBench } from "../state/bench.js";
 import { answerCards } from "./answer.js";
 import { DesignPicker } from "./design-picker.js";
 import { simulateExample } from "./example.js";
 import { decodeFields } from "./fields.js";
+import { DecodeHome, forgetDecode, lastDesignId } from "./home.js";
 import { readPlate } from "./plate-reading.js";
-import { RetestBooks } from "./retest-books.js";
 
 export function decodeView() {
   const element = h("div", { class: "workspace" });
   const picker = new DesignPicker();
-  const fields = decodeFields((file) => (picker.design ? form.submit() : fields.reading.look(file)));
-  const books = new RetestBooks(checkFreshness);
-  const children = [picker.element, fields.children];
-  const fallback = ({ code }) => (code === "invalid_retests" ? null : fields.current());
-  const form = new Form("Decode", decode, children, { scope: element, fallback });
+  const fields = decodeFields((file) => (home.id ? form.submit() : fields.reading.look(file)));
+  const showBench = benchEditor(fields.layout);
+  const note = planNote();
+  const children = [picker.element, note.element, fields.element];
+  const form = new Form("Decode", decode, children, { scope: element, fallback: fields.current });
   const empty = placeholder(
     "Which samples are positive?",
     "Choose the design that the pools were made with, and give their results.",
@@ -32,25 +34,29 @@ export function decodeView() {
   const gridButton = button("Decode the grid", form.submit, { class: "primary" });
   fields.gridCard.append(h("div", { class: "actions" }, gridButton));
   fill(element, workspace("Decode", form.element, [fields.gridCard, guard.element, fields.reading.preview]));
+  let home = null;
   let shown = null; // the state of the inputs that the answer on the screen came from
 
   const state = () => ({ form: form.snapshot(), results: fields.resultsVersion() });
 
-  function checkFreshness() {
+  function onChange() {
     const now = state();
     const edited = shown && (shown.form !== now.form || shown.results !== now.results);
     const retested = shown && shown.retests !== shown.book.snapshot();
+    shown?.book.lock(edited);
     guard.mark(
-      (edited && "The inputs have changed since this answer.") ||
+      (edited && "The inputs have changed since this answer. Decode again before you enter retests.") ||
         (retested && "This answer does not take in the retest results as now entered."),
     );
+    note.show(home.plan, home.differsFromPlan);
+    home.save();
   }
 
   async function decode() {
-    const design = picker.read();
-    const { results, origin, assay, options } = fields.read();
-    const isOtherPlate = shown && shown.results !== fields.resultsVersion();
-    if (isOtherPlate && !(await books.confirmForNewResults())) return;
+    const [design, own] = [picker.read(), home];
+    const { results, origin, settings, options } = fields.read();
+    const isOtherPlate = own.answered && own.answered !== fields.resultsVersion();
+    if (isOtherPlate && !(await own.books.confirmForNewResults())) return;
     const asked = state();
     const path = `v1/designs/${design.id}/decode`;
     if (!shown) fill(content, loading("Decoding…"));
@@ -59,22 +65,33 @@ export function decodeView() {
       fields.reading.follow(origin ? results : null, call(path, multipart(results, options))),
       fetchWells(design, fields.layout.read()),
     ]).finally(() => shown || fill(content, empty));
-    const book = books.bookFor(first.read, options.run, assay);
-    const [applied, retests] = [new Map(book.results), book.snapshot()];
+    const book = own.books.bookFor(first.read, options.run, settings.assay);
+    let [answer, applied, retests, refusal] = [first, book.given(), book.snapshot(), null];
     const sent = { ...options, retests: book.parameter(design) };
-    const answer = applied.size ? await call(path, multipart(results, sent)) : first;
-    if (picker.design !== design) return;
-    const plate = readPlate(design, answer, assay, applied);
+    try {
+      if (applied.size) answer = await call(path, multipart(results, sent));
+    } catch (error) {
+      if (error.code !== "invalid_retests") throw error;
+      // The answer without them is shown, out of date, so that the wrong one can be corrected.
+      [applied, retests, refusal] = [new Map(), null, error];
+    }
+    if (home !== own) return;
+    const plate = readPlate(design, answer, settings.assay, applied);
+    const blamed = refusal && book.blamedBy(refusal, design);
+    if (refusal) plate.samples[blamed].blamed = true;
     // Where a column had to be chosen, it is all that says which target this is.
     if (options.column) plate.target ??= answer.read.column;
     const cards = answerCards(plate, wells, {
-      source: { origin, estimated: options.prevalence === null, setAside: books.besides(book) },
+      source: { origin, settings, setAside: own.books.besides(book) },
       retests: book,
       saveReport: (format) => download(path, multipart(results, { ...sent, format })),
     });
     shown = { ...asked, book, retests };
+    Object.assign(own, { answered: asked.results, settings: { ...settings, target: plate.target } });
+    fields.grid.markSuspects(origin ? [] : plate.pools.filter((pool) => pool.suspect));
     fill(content, cards);
-    checkFreshness();
+    onChange();
+    if (refusal) throw book.refusal(blamed, refusal);
     bringUp(cards[0]);
   }
 
@@ -86,47 +103,54 @@ export function decodeView() {
     fields.grid.layOut(design, wells);
   }
 
-  function forgetAnswer() {
-    shown = null;
-    books.clear();
-    fill(content, empty);
-  }
-
-  async function choose(id) {
-    if (id !== picker.design?.id) {
-      if (!(await picker.load(id))) return;
-      forgetAnswer();
+  /** The form is restored at once, so that nothing typed while the design loads is overwritten. */
+  function open(id, query, isPicked) {
+    const isOther = id !== home?.id;
+    if (isOther) {
+      home = new DecodeHome(id, fields, onChange, { before: home, isPicked });
+      shown = null;
+      fill(content, empty);
+      fields.reading.look(null);
     }
-    picker.value = id;
-    fields.layout.recall(picker.design);
-    checkFreshness();
-    if (!element.hidden) history.replaceState(null, "", `#/decode/${id}`);
-    await layOutGrid();
+    const own = home;
+    showBench(id ? designBench(id) : null);
+    const fetching = own.fetchFrom(query);
+    return form.prepare(async () => {
+      const locked = fetching && form.lockedFor(fetching);
+      const [fetched] = await Promise.all([locked, picker.refresh(), picker.load(id)]);
+      if (home !== own) return;
+      if (fetched) own.take(fetched);
+      picker.describe(own.plan);
+      onChange();
+      if (!element.hidden) replaceAddress(address("decode", id, own.source));
+      if (id) await layOutGrid();
+      if (isOther && home === own && own.answered === fields.resultsVersion()) form.submit();
+    });
   }
 
-  element.addEventListener("input", checkFreshness);
+  element.addEventListener("input", onChange);
   picker.control.addEventListener("input", () => {
-    if (picker.value) form.prepare(() => choose(picker.value));
+    if (!picker.value) return;
+    history.pushState(null, "", address("decode", picker.value));
+    open(picker.value, {}, true);
   });
   fields.layout.element.addEventListener("input", () => picker.design && form.prepare(layOutGrid));
 
-  function show(id) {
-    const rules = takeOver()?.rules;
-    if (rules?.targets) fields.adopt(rules);
-    const wanted = id || picker.design?.id;
-    form.prepare(() => Promise.all([picker.refresh(), wanted && choose(wanted)]));
-  }
-
-  async function showExample() {
-    forgetAnswer();
+  function showExample() {
+    home ??= new DecodeHome(lastDesignId(), fields, onChange, {});
+    shown = null;
     fill(content, loading("Simulating a plate…"));
-    await form.prepare(async () => {
-      const { design, results, assay } = await simulateExample().finally(forgetAnswer);
-      await Promise.all([picker.refresh(), choose(design.id)]);
-      fields.useFile(results, assay);
+    form.prepare(async () => {
+      const { design, results, assay } = await simulateExample().finally(() => fill(content, empty));
+      forgetDecode(design.id);
+      home = null;
+      await open(design.id, {});
+      if (home.id !== design.id) return;
+      fields.rules.write({ assay });
+      fields.file.hold(results);
       form.submit();
     });
   }
 
-  return { element, show, showExample };
+  return { element, show: (id, _, query) => open(id || lastDesignId(), query), showExample };
 }

@@ -24,6 +24,8 @@ export function columnsOf({ headings = [], rows: [second = []] = [] }) {
 export const listOf = (list) => (preview) => (preview[list] ?? []).map((text) => [text, text]);
 
 export class OfferedField extends SelectField {
+  #choices = [];
+
   /** `choicesOf(preview)` gives the options that follow the `fixed` ones. */
   constructor(name, label, choicesOf, fixed) {
     super(name, label, fixed);
@@ -35,16 +37,17 @@ export class OfferedField extends SelectField {
   }
 
   set value(value) {
-    this.#offer([], value ?? "");
+    this.#offer(value ?? "");
   }
 
   offerFrom(preview) {
-    this.#offer(this.choicesOf(preview), this.value);
+    this.#choices = this.choicesOf(preview);
+    this.#offer(this.value);
   }
 
   /** A choice that this file lacks stays chosen, to be refused by name and not dropped unseen. */
-  #offer(choices, chosen) {
-    const options = new Map([...this.fixed, ...choices]);
+  #offer(chosen) {
+    const options = new Map([...this.fixed, ...this.#choices]);
     if (!options.has(chosen)) options.set(chosen, chosen);
     this.offer([...options]);
     this.control.value = chosen;
@@ -70,6 +73,10 @@ export class ColumnsField extends Field {
   set value(columns) {
     for (const place of this.#places.splice(0)) place.control.remove();
     for (const column of [...(columns ?? []), ""]) this.#add(column);
+  }
+
+  choose(column) {
+    this.value = [...this.value, column];
   }
 
   offerFrom(preview) {

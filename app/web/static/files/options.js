@@ -15,6 +15,14 @@ export class TextsField extends TextField {
     this.control.value = (texts ?? []).join("; ");
   }
 
+  read() {
+    return this.value.length ? this.value : null;
+  }
+
+  choose(text) {
+    this.value = [...this.value, text];
+  }
+
   offerFrom({ rows = [] }) {
     this.suggest([...new Set(rows.flat().filter((cell) => /\p{L}/u.test(cell)))]);
   }
@@ -34,6 +42,8 @@ const OPTIONS = {
   target: offered("Target", "targets"),
   run: offered("Run", "runs"),
   internal_control: offered("Internal control", "targets", ["none", "None"]),
+  exported_control: () =>
+    offered("Internal control in the export", "targets", ["none", "None"])("internal_control"),
   column: heading("Results column"),
   pool_column: heading("Pool column"),
   item_column: heading("Sample column"),
@@ -73,6 +83,9 @@ const OPTIONS = {
   encoding: (name) => new TextField(name, "Encoding", { placeholder: "Automatic" }),
 };
 
+/** The options that say what a word means, which hold for typed results too. */
+export const WORD_OPTIONS = ["negative", "positive", "no_result"];
+
 /** The parameters that describe an instrument's export, whichever target is wanted of it. */
 export const EXPORT_OPTIONS = [
   ...["column", "pool_column", "item_column", "well_column", "plate_column", "target_column"],
@@ -86,6 +99,16 @@ export const DESIGN_OPTIONS = [
 ];
 
 export const SOURCE_OPTIONS = ["sheet", "delimiter", "encoding"];
+
+export const PROTOCOL_OPTIONS = ["exported_control", ...EXPORT_OPTIONS];
+
+/** Of the options that an entry of a run's history was read with, those that a protocol can keep. */
+export function keptByProtocol({ event, upload }) {
+  const ofExports = ["internal_control", ...EXPORT_OPTIONS, ...SOURCE_OPTIONS];
+  const names = event === "created" ? ["no_read"] : ofExports;
+  const options = Object.entries(upload?.parameters ?? {});
+  return Object.fromEntries(options.filter(([name]) => names.includes(name)));
+}
 
 /** The fields of those names, and those that any file has. */
 export const optionFields = (names) =>

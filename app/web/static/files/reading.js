@@ -2,18 +2,21 @@
 
 import { call, multipart } from "../core/api.js";
 import { fill, h } from "../core/dom.js";
-import { folded, row } from "../core/form.js";
+import { row } from "../core/form.js";
+import { foldedFields } from "../core/settings.js";
 import { card } from "../parts/blocks.js";
 import { valuesOf } from "../parts/reading-fields.js";
 import { EXPORT_OPTIONS, optionFields, SOURCE_OPTIONS } from "./options.js";
 import { firstRows, unusedList } from "./preview.js";
 
 export class FileReading {
+  name = "reading";
   #file = null;
   #found = null; // the service's preview of the file
   #read = null; // how it last read the file
   #refused = false;
   #looks = 0;
+  #fold;
   #body = h("div", { class: "stack tight" });
   preview = card("What the file holds", this.#body);
 
@@ -25,7 +28,8 @@ export class FileReading {
     this.known = known;
     this.fields = optionFields(names);
     const hint = h("p", { class: "hint" }, "The choices come from the file.");
-    this.element = folded("Reading options", row(...this.fields), hint);
+    this.#fold = foldedFields("Reading options", [row(...this.fields), hint]);
+    this.element = this.#fold.element;
     this.element.addEventListener("toggle", () => this.#place());
     for (const field of this.#shaping()) {
       field.control.addEventListener("change", () => this.#file && this.look(this.#file));
@@ -35,13 +39,35 @@ export class FileReading {
     this.#draw();
   }
 
+  /** Only those that are in use and set. */
   read() {
-    return valuesOf(this.fields);
+    const isSet = (field) => !field.element.hidden && field.value.length > 0;
+    return valuesOf(this.fields.filter(isSet));
   }
 
   write(values) {
     for (const field of this.fields) field.value = values[field.name];
-    this.#offer();
+    this.#fold.update();
+  }
+
+  get typed() {
+    return Object.fromEntries(this.fields.map((field) => [field.name, field.typed]));
+  }
+
+  set typed(texts) {
+    for (const field of this.fields) field.typed = texts[field.name] ?? field.typed;
+    this.#fold.update();
+  }
+
+  /** What was chosen to settle one file could silently misread the next, so it goes with it. */
+  belongTo(fileField) {
+    fileField.onRelease = () => this.write({});
+  }
+
+  /** `names` are the only options that apply for now, or null if all do. */
+  limitTo(names) {
+    for (const field of this.fields) field.element.hidden = names?.includes(field.name) === false;
+    this.#fold.update();
   }
 
   /** `file` is null where there is no longer one. */

@@ -3,8 +3,8 @@
 import { SelectField } from "../core/choices.js";
 import { h } from "../core/dom.js";
 import { DECIMAL, NumberField, PercentField, TextField } from "../core/fields.js";
-import { folded } from "../core/form.js";
 import { percent } from "../core/format.js";
+import { foldedFields } from "../core/settings.js";
 import { ASSAYS } from "../tables.js";
 import { LoadsField, loadsInWords } from "./loads-field.js";
 
@@ -33,7 +33,7 @@ const STYLES = {
     control: MatrixField,
     rows: 3,
     placeholder: "0.98 0.02\n0.05 0.95",
-    hint: "A line for each true count from 0: the chance of each outcome, between spaces.",
+    hint: "A line for each true count from 0: the probability of each result, between spaces.",
   },
 };
 
@@ -50,36 +50,46 @@ const MOST_UNFOLDED = 3;
 
 export function assayFields() {
   const options = Object.entries(ASSAYS).map(([kind, { title }]) => [kind, title]);
-  const kind = new SelectField("assay", "Assay", options);
+  const kind = new SelectField("assay", "Assay", options, { hint: " " });
   // Assays that describe a field alike share its control, so that what was typed carries over.
   const described = Object.values(ASSAYS).flatMap((assay) => assay.fields);
   const controls = new Map(described.map((field) => [JSON.stringify(field), build(field)]));
   const fields = [...controls.values()];
   const used = () => ASSAYS[kind.value].fields.map((field) => controls.get(JSON.stringify(field)));
-  const numbers = folded("Assay details", h("div", { class: "halves" }, fields.map((f) => f.element)));
+  const usual = fields.map((field) => field.typed);
+  const details = foldedFields("Assay details", h("div", { class: "halves" }, fields.map((f) => f.element)));
+  const numbers = details.element;
   function update() {
+    kind.element.querySelector(".hint").textContent = ASSAYS[kind.value].advice;
     for (const field of fields) field.element.hidden = !used().includes(field);
     numbers.hidden = !used().length;
     numbers.open = numbers.firstChild.hidden = used().length <= MOST_UNFOLDED;
+    details.update();
+  }
+  /** What `assay` leaves out takes its default, and not what an earlier assay had. */
+  function set(assay, setField) {
+    fields.forEach((field, index) => (field.typed = usual[index]));
+    if (Object.hasOwn(ASSAYS, assay.kind)) kind.value = assay.kind;
+    for (const field of used()) if (field.name in assay) setField(field, assay[field.name]);
+    update();
   }
   kind.control.addEventListener("input", update);
   update();
 
   return {
     element: h("div", { class: "stack" }, kind.element, numbers),
+    name: "assay",
     kind,
-    /** Where a form has several, so that each is blamed for its own errors. */
-    placeAt(place) {
-      for (const field of [kind, ...fields]) field.place = place;
-    },
     read: () => ({
       kind: kind.value,
       ...Object.fromEntries(used().map((field) => [field.name, field.read()])),
     }),
-    write(assay) {
-      kind.value = assay.kind;
-      for (const field of used()) if (field.name in assay) field.write(assay[field.name]);
-      update();
+    write: (assay) => set(assay, (field, value) => field.write(value)),
+    get typed() {
+      return { kind: kind.value, ...Object.fromEntries(used().map((f) => [f.name, f.typed])) };
+    },
+    set typed(assay) {
+      set(assay, (field, text) => (field.typed = text));
     },
   };
 }

@@ -2,13 +2,16 @@
 
 import { h } from "../core/dom.js";
 import { Field } from "../core/fields.js";
+import { newToken } from "../state/kept.js";
 
 const prompt = () => ["Drop a file here, or ", h("u", {}, "choose one")];
 
 export class FileField extends Field {
   file = null;
   /** Differs for every file that is taken, even one of the same name. */
-  version = 0;
+  version = "";
+  /** Called when the file that was held is replaced or cleared. */
+  onRelease = null;
 
   constructor(name, label, hint, onFile) {
     const control = h("input", { type: "file" });
@@ -23,6 +26,7 @@ export class FileField extends Field {
       const bytes = await file.arrayBuffer().catch(() => null);
       control.value = ""; // or choosing the same file again, once it is mended, would do nothing
       if (!bytes) return this.showError(`“${file.name}” cannot be read. Is it a folder?`);
+      if (this.file) this.onRelease?.();
       this.hold(new File([bytes], file.name));
       onFile(this.file);
     };
@@ -38,17 +42,21 @@ export class FileField extends Field {
   }
 
   hold(file) {
-    this.file = file;
-    this.version += 1;
-    this.caption.replaceChildren(h("strong", {}, file.name), h("u", {}, "Choose another"));
-    this.control.title = file.name;
+    this.display(file, newToken());
     this.control.dispatchEvent(new Event("input", { bubbles: true }));
   }
 
+  /** `file` may be null. */
+  display(file, version) {
+    [this.file, this.version] = [file, version];
+    const caption = file ? [h("strong", {}, file.name), h("u", {}, "Choose another")] : prompt();
+    this.caption.replaceChildren(...caption);
+    this.control.title = file?.name ?? "";
+  }
+
   clear() {
-    this.file = null;
-    this.caption.replaceChildren(...prompt());
-    this.control.title = "";
+    if (this.file) this.onRelease?.();
+    this.display(null, "");
   }
 
   read() {

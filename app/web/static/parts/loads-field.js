@@ -33,6 +33,7 @@ export class LoadsField extends Field {
     ]);
     this.source.control.querySelector("legend").classList.add("unseen");
     this.#reading.element.addEventListener("change", () => this.#file.file && this.#import());
+    this.#reading.belongTo(this.#file);
     this.control.append(this.source.element, law, own, this.#cts);
   }
 
@@ -50,20 +51,42 @@ export class LoadsField extends Field {
     else for (const field of this.#law) field.write(loads[field.name]);
   }
 
+  get typed() {
+    const law = this.#law.map((field) => field.typed);
+    return { source: this.source.value, law, cts: this.#cts.value };
+  }
+
+  set typed({ source, law, cts }) {
+    this.source.value = source;
+    for (const [index, field] of this.#law.entries()) field.typed = law[index];
+    this.#hold({ cts: cts && JSON.parse(cts) });
+  }
+
+  inWords() {
+    const { source, law, cts } = this.typed;
+    const loads =
+      source === "law" ? { mean: law[0], sd: law[1] } : { cts: JSON.parse(cts || "[]") };
+    return `${this.label}: ${loadsInWords(loads)}`;
+  }
+
   #hold({ cts, warnings = [] }) {
     this.#cts.value = cts ? JSON.stringify(cts) : "";
     const cautions = warnings.length > 0 && notice("caution", bullets(warnings));
     fill(this.#about, cts && h("p", {}, `${counted(cts.length, "Ct")} taken in.`), cautions);
+  }
+
+  #take(loads) {
+    this.#hold(loads);
     this.#cts.dispatchEvent(new Event("input", { bubbles: true }));
   }
 
   #import() {
     const { file } = this.#file;
     const work = async () => {
-      this.#hold({});
+      this.#take({});
       const sending = call("v1/loads/import", multipart(file, this.#reading.read()));
       const loads = await this.#reading.follow(file, sending);
-      if (file === this.#file.file) this.#hold(loads);
+      if (file === this.#file.file) this.#take(loads);
     };
     return attempt(work, { line: this.#line, scope: this.element, fallback: () => this.#file });
   }

@@ -3,8 +3,9 @@
 import { SelectField } from "../core/choices.js";
 import { h } from "../core/dom.js";
 import { DECIMAL, NumberField, TextField } from "../core/fields.js";
-import { row } from "../core/form.js";
 import { rounded } from "../core/format.js";
+import { inRow, Settings } from "../core/settings.js";
+import { benchEditor } from "../state/bench.js";
 import { poolsBySample } from "./designs.js";
 
 const FORMATS = {
@@ -30,10 +31,12 @@ export function volumesInWords(design, volume) {
 const optional = (name, label, unit, placeholder) =>
   new NumberField(name, label, { unit, placeholder, optional: true });
 
-/** `usual` is the protocol's volume, where there is one. */
-export function picklistFields(design, usual) {
+export const volumeField = (placeholder) => optional("volume", "Each transfer", "µL", placeholder);
+
+/** They show `bench`, and change it. `usual` is the protocol's volume, where there is one. */
+export function picklistFields(design, bench, usual) {
   const format = new SelectField("format", "Picklist for", Object.entries(FORMATS));
-  const volume = optional("volume", "Each transfer", "µL");
+  const volume = volumeField();
   const capacity = optional("pool_capacity", "Well capacity", "µL", "Automatic");
   const plateType = new TextField("source_plate_type", "Source plate type", {
     placeholder: "Automatic",
@@ -74,11 +77,9 @@ export function picklistFields(design, usual) {
     const each = DECIMAL.test(text) && volume.parse(text);
     totals.textContent = each > 0 ? volumesInWords(design, each) : "";
   }
-  const fields = row(format, volume, ...extras);
-  fields.classList.add("picklist");
-  update();
-  return {
-    element: h("div", { class: "stack tight", oninput: update }, fields, totals),
-    read: () => Object.fromEntries(used().map((f) => [f.name, f.read ? f.read() : f.value])),
-  };
+  const fields = inRow(format, volume, ...extras);
+  fields.element.classList.add("picklist");
+  const element = h("div", { class: "stack tight" }, fields.element, totals);
+  benchEditor(new Settings([fields], element, update))(bench);
+  return { element, read: () => Object.fromEntries(used().map((f) => [f.name, f.read()])) };
 }

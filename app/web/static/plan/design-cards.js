@@ -6,10 +6,11 @@ import { actions, attempt, errorLine, folded } from "../core/form.js";
 import { count, listing } from "../core/format.js";
 import { bullets, card, facts, notice } from "../parts/blocks.js";
 import { countingNote, designTitle, poolName, poolsBySample, sampleName } from "../parts/designs.js";
-import { handOver } from "../parts/handover.js";
 import { layoutFields } from "../parts/layout.js";
 import { picklistFields } from "../parts/picklist.js";
 import { pagedTable } from "../parts/table.js";
+import { address } from "../state/address.js";
+import { benchEditor, designBench } from "../state/bench.js";
 
 const FRESH = { class: "needs-fresh" };
 
@@ -28,9 +29,12 @@ function members(design, open) {
   return Object.assign(folded("Pools and their samples", list.element), { open });
 }
 
-function summaryCard(design, showMembers, rules) {
+const goTo = (hash) => () => location.assign(hash);
+
+function summaryCard(design, showMembers, source) {
   const save = (format) => () => download(`v1/designs/${design.id}/export`, { query: { format } });
-  const goTo = (address) => () => handOver(address, design.id, rules);
+  // A plan's figures already allow for its design's weaknesses, and a lab cannot mend them.
+  const warnings = source.plan ? [] : design.warnings;
   return card(
     designTitle(design),
     facts([
@@ -40,12 +44,12 @@ function summaryCard(design, showMembers, rules) {
       ["Pools per sample", sizeRange(poolsBySample(design))],
       design.name && ["Design", design.id.slice(0, 8)],
     ].filter(Boolean)),
-    design.warnings.length > 0 && notice("caution", bullets(design.warnings)),
+    warnings.length > 0 && notice("caution", bullets(warnings)),
     countingNote(design) && notice("info", countingNote(design)),
     members(design, showMembers),
     actions([
-      ["Make a protocol", goTo("#/new-protocol"), { class: "primary needs-fresh" }],
-      ["Decode its results", goTo(`#/decode/${design.id}`), FRESH],
+      ["Make a protocol", goTo(address("new-protocol", "", { ...source, design: design.id })), { class: "primary needs-fresh" }],
+      ["Decode its results", goTo(address("decode", design.id, source)), FRESH],
       ["Design as CSV", save("csv"), FRESH],
       ["Design as Excel", save("xlsx"), FRESH],
       ["Design as alist", save("alist"), FRESH],
@@ -53,35 +57,34 @@ function summaryCard(design, showMembers, rules) {
   );
 }
 
-function benchCard(design) {
-  const layout = layoutFields();
-  layout.recall(design);
-  const picklist = picklistFields(design);
+function benchCard(design, source) {
+  const [bench, layout] = [designBench(design.id), layoutFields()];
+  benchEditor(layout)(bench);
+  const picklist = picklistFields(design, bench);
   const save = () => {
-    layout.recall(design);
     const query = { ...picklist.read(), ...layout.read() };
     return download(`v1/designs/${design.id}/picklist`, { query });
   };
   const element = card("Make the pools", layout.element, picklist.element);
   const buttons = actions([["Download picklist", save, FRESH]], element);
-  const openSheet = () => (location.hash = `#/sheet/${design.id}`);
+  const openSheet = goTo(address("sheet", design.id, source));
   buttons.firstChild.append(button("Pooling sheet", openSheet, FRESH));
   element.append(buttons);
   return element;
 }
 
-/** `rules` is what a protocol or a decode of the design starts with. */
-export const designCards = (design, { showMembers = false, rules = {} } = {}) => [
-  summaryCard(design, showMembers, rules),
-  benchCard(design),
+/** `source` names the plan that chose the design, for every link from here to carry. */
+export const designCards = (design, { showMembers = false, source = {} } = {}) => [
+  summaryCard(design, showMembers, source),
+  benchCard(design, source),
 ];
 
 /** The cards of a plan's design, which appear once it has loaded. */
-export function plannedCards(designId, rules) {
+export function plannedCards(designId, source) {
   const line = errorLine();
   const element = h("div", { class: "stack" }, line);
   async function load() {
-    fill(element, designCards(await call(`v1/designs/${designId}`), { rules }));
+    fill(element, designCards(await call(`v1/designs/${designId}`), { source }));
     // The form may have changed while the planner ran.
     const stale = Boolean(element.closest(".stale"));
     for (const each of element.querySelectorAll(".needs-fresh")) each.disabled = stale;

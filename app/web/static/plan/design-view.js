@@ -27,6 +27,7 @@ export function designView() {
   const hint = "CSV, text, Excel, ODS, alist or JSON: a 0/1 matrix, pairs, or lists of members.";
   const file = new FileField("file", "Design file", hint, () => form.submit());
   const reading = new FileReading(DESIGN_OPTIONS);
+  reading.belongTo(file);
   const children = [file.element, reading.element];
   const form = new Form("Read the design", upload, children, { fallback: () => file });
   const about = "Upload it to see how it was read, and to get its picklist and pooling sheet.";
@@ -43,7 +44,7 @@ export function designView() {
   form.element.addEventListener("input", checkFreshness);
 
   function display(design, taken) {
-    shown = { id: design.id, snapshot: taken };
+    shown = { id: design.id, design, snapshot: taken };
     fill(content, design.read && howItWasRead(design), designCards(design, { showMembers: true }));
     checkFreshness();
   }
@@ -53,12 +54,13 @@ export function designView() {
     const query = { ...reading.read(), name: [...body.name].slice(0, LONGEST_NAME).join("") };
     display(await reading.follow(body, call("v1/designs/import", { body, query })), taken);
     if (element.hidden) return;
-    location.hash = `#/design/${shown.id}`;
+    if (location.hash !== `#/design/${shown.id}`) history.pushState(null, "", `#/design/${shown.id}`);
     bringUp(content);
   }
 
   function show(id) {
-    if (!id || id === shown?.id) return;
+    // Drawn again, since the sheet or Decode may have changed its bench.
+    if (!id || id === shown?.id) return shown && display(shown.design, shown.snapshot);
     reading.look(null);
     form.prepare(async () => display(await call(`v1/designs/${id}`), snapshot()));
   }

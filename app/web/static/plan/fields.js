@@ -3,9 +3,10 @@
 import { SwitchField, TickField } from "../core/choices.js";
 import { h } from "../core/dom.js";
 import { PercentField, TextField, WholeField } from "../core/fields.js";
-import { row } from "../core/form.js";
+import { inRow, settings, when } from "../core/settings.js";
 import { assayFields } from "../parts/assay.js";
-import { roundsFields } from "../parts/rounds.js";
+import { confirmField } from "../parts/calling-fields.js";
+import { RoundsField } from "../parts/rounds.js";
 import { ASSAYS } from "../tables.js";
 
 // Past this, sending a label for each sample would outweigh counting from 1.
@@ -31,7 +32,8 @@ function readLabels(field) {
   return [...firstLine.keys()];
 }
 
-export function planFields() {
+/** A number of samples or their labels, which the API takes as `n_items` and `items`. */
+function sampleFields() {
   const number = new WholeField("n_items", "Number of samples", { value: 96 });
   const labels = new TextField("items", "Sample labels", {
     rows: 6,
@@ -41,69 +43,57 @@ export function planFields() {
     ["number", "A number", number.element],
     ["labels", "Pasted labels", labels.element],
   ]);
-  const prevalence = new PercentField("prevalence", "Prevalence", {
-    value: 2,
-    hint: "The share of samples that you expect to be positive.",
+  return Object.assign(settings([source, number, labels]), {
+    read() {
+      const items = source.value === "labels" ? readLabels(labels) : numberedItems(number.read());
+      return { n_items: items?.length ?? number.read(), items };
+    },
+    write({ n_items, items }) {
+      if (n_items === undefined) return;
+      const labelled = items?.some((label, index) => label !== String(index + 1));
+      source.value = labelled ? "labels" : "number";
+      if (labelled) labels.value = items.join("\n");
+      number.write(n_items);
+    },
   });
-  const assay = assayFields();
-  const poolSize = new WholeField("max_pool_size", "Samples per pool", { value: 32 });
-  const aliquots = new WholeField("max_pools_per_item", "Pools per sample", { value: 5 });
-  const failures = new PercentField("max_failure_rate", "Plates with a wrong call", {
-    value: 1,
-    hint: "At most, before any retests.",
-  });
+}
+
+export function planFields() {
+  const [assay, rounds] = [assayFields(), new RoundsField()];
   const least = (name, label, value) => new PercentField(name, label, { value, mayBeAll: true });
-  const rounds = roundsFields(
-    [failures],
-    [
+  const form = settings([
+    sampleFields(),
+    new PercentField("prevalence", "Prevalence", {
+      value: 2,
+      hint: "The share of samples that you expect to be positive.",
+    }),
+    assay,
+    rounds,
+    when(
+      () => rounds.read() === 1,
+      new PercentField("max_failure_rate", "Plates with a wrong call", {
+        value: 1,
+        hint: "At most, before any retests.",
+      }),
+    ),
+    when(
+      () => rounds.read() > 1,
       least("min_sensitivity", "Least sensitivity", 95),
       least("min_specificity", "Least specificity", 99.5),
-      new TickField("confirm_positives", "Retest every positive"),
+      confirmField(),
       new TickField("by_hand", "Only arrays and Dorfman’s pools"),
-    ],
-  );
+    ),
+    h("h2", {}, "Upper limits"),
+    inRow(
+      new WholeField("max_pool_size", "Samples per pool", { value: 32 }),
+      new WholeField("max_pools_per_item", "Pools per sample", { value: 5 }),
+    ),
+    new TextField("name", "Name of the plan", { placeholder: "Optional" }),
+  ]);
   // One round of tests that can err cannot give a perfect plate cheaply.
-  assay.kind.control.addEventListener("input", () => {
-    rounds.choose(ASSAYS[assay.kind.value].exact ? 1 : 2);
-  });
-  const name = new TextField("name", "Name of the plan", { placeholder: "Optional" });
-  const numbers = [prevalence, poolSize, aliquots];
-
-  function readSamples() {
-    if (source.value === "labels") {
-      const items = readLabels(labels);
-      return { n_items: items.length, items };
-    }
-    const n = number.read();
-    return { n_items: n, items: numberedItems(n) };
+  function suitRounds() {
+    form.write({ rounds: ASSAYS[assay.kind.value].exact ? 1 : Math.max(2, rounds.read()) });
   }
-
-  return {
-    children: [
-      [source, number, labels, prevalence].map((field) => field.element),
-      assay.element,
-      rounds.element,
-      h("h2", {}, "Upper limits"),
-      row(poolSize, aliquots),
-      name.element,
-    ],
-    chooseRounds: rounds.choose,
-    read: () => ({
-      ...readSamples(),
-      ...Object.fromEntries(numbers.map((field) => [field.name, field.read()])),
-      ...rounds.read(),
-      assay: assay.read(),
-      name: name.value || null,
-    }),
-    write(request) {
-      const labelled = request.items?.some((label, index) => label !== String(index + 1));
-      source.value = labelled ? "labels" : "number";
-      if (labelled) labels.value = request.items.join("\n");
-      number.write(request.n_items);
-      for (const field of numbers) field.write(request[field.name]);
-      assay.write(request.assay);
-      rounds.write(request);
-      name.value = request.name;
-    },
-  };
+  assay.kind.control.addEventListener("input", suitRounds);
+  return Object.assign(form, { suitRounds });
 }

@@ -3,7 +3,6 @@
 import { button, fill, h } from "../core/dom.js";
 import { count, counted, percent, rounded } from "../core/format.js";
 import { banner, card, notice } from "../parts/blocks.js";
-import { plannedRules } from "../parts/handover.js";
 import { table } from "../parts/table.js";
 import { plannedCards } from "./design-cards.js";
 import { twoRoundCards } from "./two-rounds.js";
@@ -54,7 +53,7 @@ function comparison(result) {
     bar.style.width = `${(100 * number) / most}%`;
     return [h("dt", {}, name), h("dd", {}, h("strong", {}, tests(number)), h("span", {}, bar))];
   });
-  const bound = `By the counting bound, no design needs fewer than ${count(result.counting_bound)}.`;
+  const bound = `No design can do it with fewer than ${count(result.counting_bound)} tests.`;
   return card("Tests needed", h("dl", { class: "bars" }, bars), h("p", { class: "hint" }, bound));
 }
 
@@ -81,7 +80,7 @@ function performance(result, prevalence) {
   return card(title, table(title, [...headings, "Simulated plates"], rows));
 }
 
-function oneRoundCards(request, result, inTwoRounds) {
+function oneRoundCards({ id, request, result }, { inTwoRounds }) {
   const pooled = result.outcome === "pooled";
   const beaten = result.dorfman_tests < (pooled ? testsOf(result) : result.individual_tests);
   const advice = h(
@@ -95,17 +94,27 @@ function oneRoundCards(request, result, inTwoRounds) {
     beaten && notice("info", advice),
     pooled && comparison(result),
     performance(result, request.prevalence),
-    pooled && plannedCards(result.design_id, plannedRules(request)),
+    pooled && plannedCards(result.design_id, { plan: id }),
   ];
 }
 
-/** `inTwoRounds` asks the same again, of two rounds. */
-export function planResult({ request }, inTwoRounds) {
+/** `inTwoRounds` asks the same again, of two rounds. `onChoice` is told of the scheme in use. */
+export function planResult(job, { inTwoRounds, onChoice }) {
   const element = h("div", { class: "stack" });
-  function update({ result }) {
-    if (!result) return;
-    const cards = request.rounds === 2 ? twoRoundCards : oneRoundCards;
-    fill(element, cards(request, result, inTwoRounds));
+  let chosen = {};
+  function draw() {
+    const cards = job.request.rounds > 1 ? twoRoundCards : oneRoundCards;
+    if (job.result) fill(element, cards(job, { inTwoRounds, onChoice, chosen }));
   }
-  return { element, update };
+  return {
+    element,
+    update(latest) {
+      job = { ...job, result: latest.result };
+      draw();
+    },
+    choose(query) {
+      chosen = query;
+      draw();
+    },
+  };
 }

@@ -3,14 +3,16 @@
 import { call } from "../core/api.js";
 import { SelectField } from "../core/choices.js";
 import { button, fill, h } from "../core/dom.js";
-import { NumberField } from "../core/fields.js";
-import { attempt, errorLine, row } from "../core/form.js";
+import { attempt, errorLine } from "../core/form.js";
 import { count, counted } from "../core/format.js";
+import { inRow } from "../core/settings.js";
 import { loading } from "../parts/blocks.js";
 import * as designs from "../parts/designs.js";
 import { layoutFields, wellName } from "../parts/layout.js";
-import { volumesInWords } from "../parts/picklist.js";
+import { volumeField, volumesInWords } from "../parts/picklist.js";
 import { table } from "../parts/table.js";
+import { benchEditor, designBench } from "../state/bench.js";
+import { planAddress } from "../state/sources.js";
 import { fetchMoves, movesTable } from "./moves.js";
 
 // Some forty printed pages. A larger design is printed in parts.
@@ -50,7 +52,7 @@ function transfersTable(design, wells, [own, other, lists], [first, stop]) {
     );
   const columns = other.spots.at(-1).plate > 1 ? "transfers with-plates" : "transfers";
   const rows = lists.slice(first, stop).map((list, offset) => [
-    own.name(design, first + offset),
+    h("span", { class: "unbroken" }, own.name(design, first + offset)),
     h("strong", { class: "unbroken" }, wellName(own.spots, first + offset)),
     list.length ? h("div", { class: columns }, list.map(transfer)) : "None",
   ]);
@@ -75,8 +77,8 @@ function sheetHead({ design, about }, wells, part) {
 }
 
 /**
- * `load(id)` gives {design, about, picklist}: the last is its path. `back` is the route that the
- * sheet was opened from, and `layout` has the fields for it, where it may be chosen.
+ * `load(id)` gives {design, about, bench, picklist}: the last is its path. `back` is the route that the
+ * sheet was opened from, unless its address names a plan. `layout` has the fields for it, where it may be chosen.
  */
 export function poolingSheet(load, back, layout) {
   const order = new SelectField("order", "One line for each", [
@@ -85,7 +87,7 @@ export function poolingSheet(load, back, layout) {
     ["12", "Multichannel move, 12 tips"],
     ["8", "Multichannel move, 8 tips"],
   ]);
-  const volume = new NumberField("volume", "Each transfer", { unit: "µL", optional: true });
+  const volume = volumeField();
   const part = new SelectField("part", "Part", []);
   const line = errorLine();
   const sheet = h("section", { class: "card stack sheet", "aria-label": "Sheet" });
@@ -93,12 +95,13 @@ export function poolingSheet(load, back, layout) {
     "div",
     { class: "actions" },
     button("Print", () => print(), { class: "primary" }),
-    button("Back", () => (location.hash = `#/${back}/${shownId}`)),
+    button("Back", () => location.assign(backAddress)),
   );
-  const choices = h("div", { class: "row" }, layout?.element, row(order, volume, part));
-  const controls = h("div", { class: "card stack inputs" }, choices, buttons, line);
+  const choices = inRow(...(layout ? [layout] : []), inRow(order.element, volume, part.element));
+  const showBench = benchEditor(choices);
+  const controls = h("div", { class: "card stack inputs" }, choices.element, buttons, line);
   const heading = h("h1", { tabindex: "-1" }, "Pooling sheet");
-  let [shownId, source, latest] = ["", null, 0];
+  let [backAddress, source, latest] = ["", null, 0];
 
   /** The lines as lists of transfers, and what draws a range of them. */
   async function lines(wells, query) {
@@ -115,11 +118,11 @@ export function poolingSheet(load, back, layout) {
     fill(sheet, loading("Laying out the sheet…"));
     try {
       if (id) {
-        [shownId, source] = [id, null];
+        source = null;
         const loaded = await load(id);
         if (turn !== latest) return;
         source = loaded;
-        layout?.recall(source.design);
+        showBench(source.bench);
       }
       const query = { ...layout?.read(), volume: volume.read() };
       const wells = await call(source.picklist, { query: { ...query, format: "json" } });
@@ -141,14 +144,18 @@ export function poolingSheet(load, back, layout) {
 
   return {
     element: h("div", { class: "stack narrow" }, heading, controls, sheet),
-    show: (id) => (id ? attempt(() => draw(id), { line }) : location.replace(`#/${back}`)),
+    show(id, _, query) {
+      backAddress = query.plan ? planAddress(query) : `#/${back}/${id}`;
+      if (!id) return location.replace(`#/${back}`);
+      attempt(() => draw(id), { line, scope: controls });
+    },
   };
 }
 
 async function loadDesign(id) {
   const design = await call(`v1/designs/${id}`);
   const about = design.name && `Design ${design.id.slice(0, 8)}. `;
-  return { design, about, picklist: `v1/designs/${id}/picklist` };
+  return { design, about, bench: designBench(design.id), picklist: `v1/designs/${id}/picklist` };
 }
 
 export const sheetView = () => poolingSheet(loadDesign, "design", layoutFields());

@@ -3,8 +3,8 @@
 import { bringUp, button, fill, h } from "../core/dom.js";
 import { count, counted, percent } from "../core/format.js";
 import { banner, bullets, card, lines } from "../parts/blocks.js";
-import { plannedRules } from "../parts/handover.js";
 import { table } from "../parts/table.js";
+import { choiceOf, designIdOf } from "../state/sources.js";
 import { plannedCards } from "./design-cards.js";
 
 const SCHEMES = {
@@ -103,19 +103,24 @@ function otherPrevalences(plan) {
   return card(title, table(title, headings, rows.map(cells)));
 }
 
-export function twoRoundCards(request, plan) {
+/** `chosen` is the address's query, which may name the scheme or the step that is in use. */
+export function twoRoundCards({ id, request, result: plan }, { chosen, onChoice }) {
   const inUse = h("div", { class: "stack" });
   const buttons = new Map();
 
+  function queryFor(choice) {
+    const step = plan.more_sensitivity.indexOf(choice) + 1;
+    return step ? { step } : { scheme: choice.scheme };
+  }
+
   function use(choice) {
-    const { design_id } = plan.alternatives.find(({ scheme }) => scheme === choice.scheme);
     const about =
       `${SCHEMES[choice.scheme]} at a confidence of ${percent(choice.confidence, 6)}: ` +
       `${tests(choice)} tests, sensitivity ${share(choice.sensitivity)}`;
     fill(
       inUse,
       h("h2", {}, about),
-      plannedCards(design_id, plannedRules(request, choice.confidence)),
+      plannedCards(designIdOf(plan, choice), { plan: id, ...queryFor(choice) }),
     );
     for (const [each, control] of buttons) control.ariaPressed = String(each === choice);
   }
@@ -123,6 +128,7 @@ export function twoRoundCards(request, plan) {
   function useButton(choice, text) {
     const onclick = () => {
       use(choice);
+      onChoice(queryFor(choice));
       bringUp(inUse);
     };
     buttons.set(choice, button(text, onclick, { class: "needs-fresh" }));
@@ -140,6 +146,7 @@ export function twoRoundCards(request, plan) {
     otherPrevalences(plan),
     inUse,
   ];
-  if (plan.meets_target) use(ordered.find(({ scheme }) => scheme === plan.scheme));
+  const choice = (plan.meets_target || chosen.scheme || chosen.step) && choiceOf(plan, chosen);
+  if (choice) use(choice);
   return cards;
 }

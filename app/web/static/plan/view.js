@@ -4,12 +4,13 @@ import { counted, percent } from "../core/format.js";
 import { describeAssay } from "../parts/assay.js";
 import { placeholder } from "../parts/blocks.js";
 import { jobView } from "../parts/job-view.js";
+import { settingsFrom } from "../state/sources.js";
 import { planFields } from "./fields.js";
 import { planResult } from "./result.js";
 import { planTabs } from "./tabs.js";
 
 const aims = (request) =>
-  request.rounds === 2
+  request.rounds > 1
     ? `. After retests, a sensitivity of ${percent(request.min_sensitivity, 6)} and a ` +
       `specificity of ${percent(request.min_specificity, 6)}.`
     : `, and ${percent(request.max_failure_rate)} of plates wrong.`;
@@ -23,7 +24,7 @@ const describe = (request) =>
 export function planView() {
   const fields = planFields();
   function inTwoRounds() {
-    fields.chooseRounds(2);
+    fields.write({ rounds: 2 });
     view.submit();
   }
   const view = jobView({
@@ -39,7 +40,12 @@ export function planView() {
         "that stays within your limits.",
     ),
     describe,
-    present: (job) => planResult(job, inTwoRounds),
+    present: (job, onChoice) => planResult(job, { inTwoRounds, onChoice }),
+    async start({ assay }) {
+      if (!assay) return;
+      fields.write(await settingsFrom({ assay }));
+      fields.suitRounds();
+    },
   });
   return view;
 }

@@ -3,6 +3,7 @@
 import { counted, percent, sentence } from "../core/format.js";
 import { optionsInWords } from "../files/preview.js";
 import { describeAssay } from "../parts/assay.js";
+import { retestRule } from "../parts/calling-fields.js";
 import { designSize } from "../parts/designs.js";
 
 export const protocolTitle = (name, id) => name ?? `Protocol ${id.slice(0, 8)}`;
@@ -31,11 +32,7 @@ export function protocolLines(protocol) {
     ...Object.entries(protocol.targets).map(targetLine),
     ["Internal control", internal ? `${internal.target} must amplify${byCt(internal)}.` : "None."],
     ["Plate controls", controls.map(controlInWords).join(" ") || "None."],
-    [
-      "Retested",
-      `Samples less than ${percent(protocol.confidence, 6)} sure` +
-        (protocol.confirm_positives ? ", and every positive." : "."),
-    ],
+    ["Retested", retestRule(protocol)],
     [
       "Layout",
       `Racks of ${layout.source_plate} and plates of ${counted(layout.plate, "well")}, filled by ` +

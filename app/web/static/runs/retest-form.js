@@ -6,6 +6,7 @@ import { Field, InputError, TextField } from "../core/fields.js";
 import { attempt, errorLine, Form, row } from "../core/form.js";
 import { count } from "../core/format.js";
 import { figureOf, outcomeControl, typedOutcome } from "../parts/outcomes.js";
+import { keep, recall } from "../state/kept.js";
 import { currentOperator } from "./operator.js";
 
 // More than a plate of them come from a file.
@@ -27,6 +28,13 @@ function sampleRow({ sample, position }, assays) {
 
 const isTyped = ({ fields }) => fields.some((field) => field.value);
 
+/** The box of the sample and the target that a refusal names. */
+function blamedBox({ status, message }, entered) {
+  const isNamed = (name) => status === 422 && message.includes(`'${name}'`);
+  const { fields } = entered.find(({ sample }) => isNamed(sample)) ?? {};
+  return fields?.find(({ label }) => isNamed(label)) ?? fields?.find(({ value }) => value);
+}
+
 /** A field belongs to one sample and one target of one run, and is never used for another. */
 export function retestForm({ id, targets, internal_control: internal }, onRun) {
   const assays = Object.entries(targets).map(([name, { assay }]) => [name, assay]);
@@ -40,6 +48,18 @@ export function retestForm({ id, targets, internal_control: internal }, onRun) {
   function rowFor(sample) {
     if (!rows.has(sample)) rows.set(sample, sampleRow(tubes.get(sample), assays));
     return rows.get(sample);
+  }
+
+  function keepTyped() {
+    const typed = ({ sample, fields }) => [sample, fields.map((field) => field.typed)];
+    keep(`retests.${id}`, [...rows.values()].filter(isTyped).map(typed));
+  }
+
+  function restoreTyped() {
+    for (const [sample, texts] of recall(`retests.${id}`) ?? []) {
+      if (!tubes.has(sample)) continue;
+      for (const [index, field] of rowFor(sample).fields.entries()) field.typed = texts[index];
+    }
   }
 
   function addOther() {
@@ -61,8 +81,11 @@ export function retestForm({ id, targets, internal_control: internal }, onRun) {
       .map(([target], index) => [target, Object.fromEntries(outcomesAt(index))])
       .filter(([, given]) => Object.keys(given).length);
     const json = { outcomes: Object.fromEntries(outcomes), operator: currentOperator() };
-    const run = await call(`v1/runs/${id}/retests`, { json });
+    const run = await call(`v1/runs/${id}/retests`, { json }).catch((error) => {
+      throw Object.assign(error, { source: blamedBox(error, entered) });
+    });
     for (const { sample } of entered) rows.delete(sample);
+    keepTyped();
     onRun(run);
   }
 
@@ -84,10 +107,12 @@ export function retestForm({ id, targets, internal_control: internal }, onRun) {
     line,
   ]);
   form.element.classList.add("retest-form");
+  list.addEventListener("input", keepTyped);
 
   /** What was typed and not yet saved stays. */
   function update(run) {
     tubes = new Map(run.samples.map((tube) => [tube.sample, tube]));
+    restoreTyped();
     const wanted = Object.entries(run.targets).map(([name, { retest }]) => [name, new Set(retest)]);
     const needs = (sample) => wanted.filter(([, set]) => set.has(sample)).map(([name]) => name);
     const due = [...tubes.keys()].filter((sample) => needs(sample).length);

@@ -10,6 +10,7 @@ import { FileReading } from "../files/reading.js";
 import { bullets } from "../parts/blocks.js";
 import { FileField } from "../parts/file-field.js";
 import { protocolInBrief, protocolTitle } from "../protocols/summary.js";
+import { newToken } from "../state/kept.js";
 import { OperatorField } from "./operator.js";
 
 const LAST_USED = "qgt.protocol";
@@ -60,6 +61,7 @@ export function startForm() {
   const reading = new FileReading(["item_column", "well_column", "plate_column"]);
   const hint = "The rack scanner’s file: positions and barcodes.";
   const file = new FileField("file", "Rack file", hint, (taken) => reading.look(taken));
+  reading.belongTo(file);
   const pasted = new TextField("pasted", "Positions and barcodes", {
     rows: 6,
     placeholder: "A1,FR001\nA2,FR002",
@@ -76,8 +78,7 @@ export function startForm() {
   /** The same for as long as the form is, so that pressing again after an outage makes one run. */
   function idempotencyKey() {
     const inputs = form.snapshot() + file.version;
-    const random = () => crypto.getRandomValues(new Uint32Array(4)).join("-");
-    if (attempt.inputs !== inputs) attempt = { inputs, key: random() };
+    if (attempt.inputs !== inputs) attempt = { inputs, key: newToken() };
     return attempt.key;
   }
 
@@ -100,6 +101,7 @@ export function startForm() {
     // Today's rack must never be left in the form for tomorrow's run.
     file.clear();
     [pasted.value, name.value, attempt] = ["", "", {}];
+    reading.write({});
     reading.look(null);
     location.hash = `#/run/${run.id}`;
   }

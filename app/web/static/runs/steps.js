@@ -6,6 +6,7 @@ import { fill, h } from "../core/dom.js";
 import { actions } from "../core/form.js";
 import { count, counted } from "../core/format.js";
 import { picklistFields } from "../parts/picklist.js";
+import { runBench } from "../state/bench.js";
 import { designOf } from "./plates.js";
 import { hasCalls } from "./status.js";
 import { uploadForm } from "./upload.js";
@@ -21,7 +22,7 @@ const hint = (text) => h("p", { class: "hint" }, text);
 
 function poolingStep(run) {
   const path = `v1/runs/${run.id}`;
-  const picklist = picklistFields(designOf(run), run.layout.volume);
+  const picklist = picklistFields(designOf(run), runBench(run.id), run.layout.volume);
   const numbers = [...new Set(designPlates(run))];
   const plate = new SelectField(
     "plate",

@@ -4,7 +4,7 @@ import { call, multipart } from "../core/api.js";
 import { SelectField } from "../core/choices.js";
 import { TextField } from "../core/fields.js";
 import { Form } from "../core/form.js";
-import { EXPORT_OPTIONS } from "../files/options.js";
+import { PROTOCOL_OPTIONS } from "../files/options.js";
 import { FileReading } from "../files/reading.js";
 import { FileField } from "../parts/file-field.js";
 import { currentOperator } from "./operator.js";
@@ -21,12 +21,13 @@ const KINDS = {
 /** A file is sent as soon as it is dropped, unless `mayCorrect()`: that is worth a note. */
 export function uploadForm(run, kind, { onRun, mayCorrect }) {
   const { label, verb, options } = KINDS[kind];
-  const reading = new FileReading([...options, "others", ...EXPORT_OPTIONS], {
+  const reading = new FileReading([...options, "others", ...PROTOCOL_OPTIONS], {
     targets: Object.keys(run.targets),
   });
   const file = new FileField("file", label, null, (taken) =>
     mayCorrect() ? reading.look(taken) : form.submit(),
   );
+  reading.belongTo(file);
   const note = new TextField("note", "Note", { placeholder: "Optional: why it was repeated" });
   const numbers = Array.from({ length: run.pools.at(-1).plate }, (_, index) => String(index + 1));
   const plates = [["", "Automatic"], ...numbers.map((number) => [number, `Plate ${number}`])];

@@ -1,13 +1,17 @@
 // One run: its steps on one side, and on the other all that is known of it.
 
-import { call } from "../core/api.js";
+import { call, listAll } from "../core/api.js";
 import { bringUp, fill, h } from "../core/dom.js";
 import { actions, folded } from "../core/form.js";
 import { moment } from "../core/format.js";
+import { keptByProtocol } from "../files/options.js";
+import { optionsInWords } from "../files/preview.js";
 import { notice } from "../parts/blocks.js";
 import { recordView } from "../parts/record-view.js";
 import { poolingSheet } from "../plan/sheet.js";
 import { protocolTitle } from "../protocols/summary.js";
+import { address } from "../state/address.js";
+import { runBench } from "../state/bench.js";
 import { banners, callsCard, targetMaps } from "./answers.js";
 import { historyCard } from "./history.js";
 import { OperatorField } from "./operator.js";
@@ -17,7 +21,7 @@ import { isSimulated, simulateRetests } from "./simulated.js";
 import { hasCalls, runTitle, statusTag } from "./status.js";
 import { runSteps } from "./steps.js";
 
-function heading(run, status) {
+function heading(run, status, hasProtocol) {
   const protocol = protocolTitle(run.protocol_name, run.protocol);
   const about = [run.name && run.code, moment(run.created_at), run.operator]
     .filter(Boolean)
@@ -29,7 +33,9 @@ function heading(run, status) {
     h(
       "p",
       { class: "hint" },
-      h("a", { href: `#/protocol/${run.protocol}` }, protocol),
+      hasProtocol
+        ? h("a", { href: `#/protocol/${run.protocol}` }, protocol)
+        : `${protocol} (deleted)`,
       ` · ${about}`,
     ),
   );
@@ -42,7 +48,16 @@ function simulationNotice(run, onRun) {
   return notice("info", h("div", { class: "spread" }, words, next));
 }
 
-function runPage(first) {
+/** Tomorrow's file will need the options that settled today's. */
+function offerToKeep(run) {
+  const last = run.history.at(-1);
+  const options = optionsInWords(keptByProtocol(last));
+  const query = { copy: run.protocol, run: run.id, entry: last.entry };
+  const link = h("a", { href: address("new-protocol", "", query) }, "Keep them in a protocol");
+  return options && notice("info", `The last file needed reading options. ${options} `, link);
+}
+
+function runPage(first, hasProtocol) {
   const [status, top, retestPlace, rest] = ["span", "div", "div", "div"].map((tag) => h(tag));
   for (const part of [top, rest]) part.className = "stack";
   const onRun = (run) => {
@@ -56,7 +71,8 @@ function runPage(first) {
   function update(run) {
     const plates = Object.keys(run.targets).map((name) => plateOf(run, name));
     fill(status, statusTag(run.status));
-    fill(top, isSimulated(run) && simulationNotice(run, onRun), banners(run, plates));
+    const simulated = isSimulated(run) && simulationNotice(run, onRun);
+    fill(top, simulated, banners(run, plates), hasProtocol && offerToKeep(run));
     const isOptional = run.status === "complete";
     fill(
       retestPlace,
@@ -73,7 +89,7 @@ function runPage(first) {
   const operator = h("div", { class: "card" }, new OperatorField().element);
   const outputs = [steps.previews, top, retestPlace, maps.element, rest];
   return [
-    heading(first, status),
+    heading(first, status, hasProtocol),
     h(
       "div",
       { class: "workspace" },
@@ -83,15 +99,20 @@ function runPage(first) {
   ];
 }
 
-export const runView = () =>
-  recordView("Run", async (id) => runPage(await call(`v1/runs/${id}`)), "stack");
+async function presentRun(id) {
+  const [run, protocols] = await Promise.all([call(`v1/runs/${id}`), listAll("v1/protocols")]);
+  const hasProtocol = protocols.some((protocol) => protocol.id === run.protocol);
+  return runPage(run, hasProtocol);
+}
+
+export const runView = () => recordView("Run", presentRun, "stack");
 
 async function loadSheet(id) {
   const run = await call(`v1/runs/${id}`);
   const wells = new Set(run.controls.map(({ name, well }) => `${name} in ${well}`));
   const controls = wells.size ? `Controls, on each plate: ${[...wells].join(", ")}. ` : "";
   const about = `Run ${run.code}, ${moment(run.created_at)}. ${controls}`;
-  return { design: designOf(run), about, picklist: `v1/runs/${id}/picklist` };
+  return { design: designOf(run), about, bench: runBench(id), picklist: `v1/runs/${id}/picklist` };
 }
 
 export const runSheetView = () => poolingSheet(loadSheet, "run");

@@ -1,10 +1,11 @@
 // What a sweep is asked.
 
-import { ChecksField, TickField } from "../core/choices.js";
-import { NumberField, PercentField, WholeField } from "../core/fields.js";
-import { folded, row } from "../core/form.js";
+import { ChecksField } from "../core/choices.js";
+import { NumberField, WholeField } from "../core/fields.js";
+import { inFold, inRow, settings, when } from "../core/settings.js";
 import { assayFields } from "../parts/assay.js";
-import { roundsFields } from "../parts/rounds.js";
+import { ConfidenceField, confirmField } from "../parts/calling-fields.js";
+import { RoundsField } from "../parts/rounds.js";
 import { DECODERS } from "../tables.js";
 import { designRows } from "./design-rows.js";
 import { PrevalencesField } from "./prevalences.js";
@@ -17,7 +18,6 @@ export function sweepFields() {
     hint: names.map((name) => `${name}: ${DECODERS[name]}`).join(" "),
   });
   decoders.value = ["peeling", "bp"];
-  const assay = assayFields();
   const trials = new WholeField("max_trials", "Trials per point", { value: 10_000 });
   const failures = new WholeField("target_failures", "Or until failures", {
     value: 100,
@@ -25,15 +25,17 @@ export function sweepFields() {
     placeholder: "No limit",
   });
   const target = new NumberField("target_misdetection", "Target misdetection", { value: 0.001 });
-  const rounds = roundsFields(
-    [],
-    [
-      new PercentField("confidence", "Confidence", { value: 99, mayBeAll: true }),
-      new TickField("confirm_positives", "Retest every positive"),
-    ],
-  );
-  const seed = new WholeField("seed", "Seed", { value: 0 });
-  const numbers = [prevalences, trials, failures, target, seed];
+  const rounds = new RoundsField();
+  const form = settings([
+    designs.element,
+    prevalences,
+    decoders.element,
+    assayFields(),
+    rounds,
+    when(() => rounds.read() > 1, new ConfidenceField(), confirmField()),
+    inRow(trials, failures),
+    inFold("More options", [inRow(target, new WholeField("seed", "Seed", { value: 0 }))]),
+  ]);
   // The decoders of a sweep that was opened, whose options and labels the form cannot show.
   let opened = [];
 
@@ -46,29 +48,14 @@ export function sweepFields() {
   }
 
   return {
-    children: [
-      designs.element,
-      prevalences.element,
-      decoders.element,
-      assay.element,
-      rounds.element,
-      row(trials, failures),
-      folded("More options", row(target, seed)),
-    ],
+    element: form.element,
     offerStored: designs.offerStored,
-    read: () => ({
-      designs: designs.read(),
-      decoders: readDecoders(),
-      assay: assay.read(),
-      ...rounds.read(),
-      ...Object.fromEntries(numbers.map((field) => [field.name, field.read()])),
-    }),
+    read: () => ({ designs: designs.read(), decoders: readDecoders(), ...form.read() }),
     write(request) {
       opened = request.decoders;
       decoders.value = opened.map((decoder) => decoder.name);
-      assay.write(request.assay);
-      rounds.write(request);
-      for (const field of numbers) field.write(request[field.name]);
+      form.reset();
+      form.write({ target_failures: null, ...request });
       designs.write(request.designs);
     },
   };

@@ -28,6 +28,10 @@ function intervalInWords([low, high]) {
   return (low || high) && (low ? ` (over ${percent(low)})` : ` (under ${percent(high)})`);
 }
 
+const NOT_BRACKETED =
+  "“Not bracketed” means that the sweep has no pair of prevalences with misdetection clearly " +
+  "under the target at one and over it at the next. Add lower or higher prevalences, or more trials.";
+
 function crossingsTable(sweep, decoders) {
   const cell = (design, decoder) => {
     const found = sweep.crossings.find((c) => c.design === design && c.decoder === decoder);
@@ -80,7 +84,7 @@ export function sweepResult({ id, designs, points, target_misdetection, warnings
     card(
       `Prevalence at which misdetection reaches ${target_misdetection}`,
       crossings,
-      h("p", { class: "hint" }, "The ranges are 95% intervals."),
+      h("p", { class: "hint" }, "Misdetection is the share of positive samples that are missed. The ranges are 95% intervals."),
       folded("All points, with 95% intervals", allPoints.element),
     ),
     limits,
@@ -88,7 +92,8 @@ export function sweepResult({ id, designs, points, target_misdetection, warnings
   function update(sweep) {
     partial.hidden = isActive(sweep) || sweep.status === "finished";
     fill(plots, charts(sweep, curvesOf(sweep, dashes), inTwoRounds));
-    fill(crossings, crossingsTable(sweep, decoders));
+    const isUnbracketed = !isActive(sweep) && sweep.crossings.some((c) => c.prevalence === null);
+    fill(crossings, crossingsTable(sweep, decoders), isUnbracketed && h("p", { class: "hint" }, NOT_BRACKETED));
     fill(limits, sweep.thresholds?.length > 0 && card("Thresholds", thresholdsTable(sweep.thresholds)));
     allPoints.show(sweep.points, { keepPage: true });
   }

@@ -45,9 +45,9 @@ export function simulateView() {
   });
   return {
     element: view.element,
-    show(id) {
+    show(id, part, query) {
       fields.offerStored();
-      view.show(id);
+      view.show(id, part, query);
     },
   };
 }

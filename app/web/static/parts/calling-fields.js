@@ -1,0 +1,29 @@
+// The settings that decide which samples are called, and which are retested. Several forms have them.
+
+import { TickField } from "../core/choices.js";
+import { PercentField } from "../core/fields.js";
+import { percent } from "../core/format.js";
+
+export class ConfidenceField extends PercentField {
+  constructor() {
+    super("confidence", "Confidence", { value: 99, mayBeAll: true });
+  }
+
+  read() {
+    const share = super.read();
+    return share < 0.5 ? this.refuse("Enter a percentage from 50 to 100.") : share;
+  }
+}
+
+export const CONFIDENCE_HINT =
+  "A sample is retested unless the probability that its call is right reaches the confidence.";
+
+/** Who is retested under these settings, as a sentence. */
+export const retestRule = ({ confidence, confirm_positives }) =>
+  `Samples whose call is less than ${percent(confidence, 6)} sure` +
+  (confirm_positives ? ", and every positive." : ".");
+
+export const confirmField = () => new TickField("confirm_positives", "Retest every positive");
+
+export const prevalenceField = () =>
+  new PercentField("prevalence", "Prevalence", { optional: true, placeholder: "Estimated" });
