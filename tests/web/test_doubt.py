@@ -44,6 +44,21 @@ def test_a_sample_with_no_result_is_never_negative_however_rare_positives_are(op
         "0 positive, 6 negative, none to retest; 1 pool with no result"
     )
     expect(user.answer).not_to_have_class(CLEAN)
+    expect(user.answer.get_by_role("listitem")).to_contain_text(["Check: No result"])
+    expect(user.answer.get_by_role("listitem")).to_have_count(1)
+
+
+def test_a_negative_can_be_made_to_need_a_negative_test(open_design):
+    user = open_design({"pools": {"P1": ["a", "b"], "P2": ["a"], "P3": ["a"], "P4": ["c"]}})
+    user.field("Assay").select_option("binary")
+    user.unfold("Prevalence and confidence")
+    user.field("Prevalence (%)").fill("1")
+    user.field("Confidence (%)").fill("90")
+    user.decode(1, 1, 1, 0)
+    expect(user.headline).to_have_text("1 positive, 2 negative, none to retest")
+    user.field("A negative call needs").select_option("negative_test")
+    user.button("Decode again").click()
+    expect(user.headline).to_have_text("1 positive, 1 negative, 1 to retest")
 
 
 def test_an_answer_is_out_of_date_for_as_long_as_the_inputs_differ(open_design):

@@ -47,8 +47,8 @@ def stored(client, design):
 
 def saved_protocol(user, client):
     user.button("Save the protocol").click()
-    expect(user.field("Protocol")).to_have_value(re.compile(r"\w+"))
-    return client.get(f"/v1/protocols/{user.field('Protocol').input_value()}").json()
+    expect(user.page).to_have_url(re.compile(r"#/start/\w+"))
+    return client.get(f"/v1/protocols/{user.page.url.split('/')[-1]}").json()
 
 
 def confidence_in_view(user, share):
@@ -255,18 +255,16 @@ def test_a_runs_volume_and_unsaved_retests_outlast_its_sheet(visit, server, clie
     expect(user.field("FluA of S5")).to_be_hidden()
 
 
-def test_the_choice_that_settles_an_export_is_offered_and_a_protocol_keeps_it(
-    visit, server, client
-):
-    run = day.start_run(client, internal_control=None, controls=[])
-    user = visit(server, f"/#/run/{run['id']}")
-    user.expect_refusal(422)
-    export = day.export(run, day.outcomes(run, FluA=["S5"]))
-    user.give_file("Export of the pools", export.replace(",CT", ",Signal at"))
-    user.button("Results column: Signal at").click()
-    expect(user.banner("FluA")).to_contain_text("S5")
+def test_the_choice_that_settles_a_rack_is_offered_and_a_protocol_keeps_it(visit, server, client):
+    user = visit(server, f"/#/start/{day.store_protocol(client)}")
+    user.expect_refusal(422, 404)  # the protocol's design was never stored on its own
+    user.give_file("Rack file", "Position,Barcode\nA1,W1\nA2,NOREAD\nA3,W3\n")
+    expect(user.link("See it")).to_be_visible()
+    user.button("Start the run").click()
+    user.button("A rack’s no-read is: An empty position").click()
+    expect(user.headline).to_contain_text("2 samples")
     user.link("Keep them in a protocol").click()
-    assert saved_protocol(user, client)["reading"]["column"] == "Signal at"
+    assert saved_protocol(user, client)["reading"]["no_read"] == "empty"
 
 
 def test_a_decodes_settings_become_a_protocol(open_design, client):

@@ -21,6 +21,7 @@ from app.api.service import ServiceDep
 from app.engine.cost import decode_cost
 from app.files.parameters.decode import FileDecodeOptions
 from app.files.reports.plate import Report
+from app.files.reports.provenance import Source
 from app.files.results.options import ResultsOptions
 from app.files.results.preview import Preview, preview_file
 from app.files.results.read import ResultsReading, read_results
@@ -75,11 +76,14 @@ async def decode_file(
             with service.turn(light=is_quick(design, settings) and is_light(data)):
                 assay = settings.assay if options.assay else None
                 results = read_results(data, design, assay, options, limits)
-                report = Report.of(design, results, settings)
+                # Where a column had to be chosen, it is all that says which target this is.
+                column = options.column and results.reading.column
+                source = Source(upload.filename(), column, options.run)
+                report = Report.of(design, results, settings, source=source)
                 service.metrics.count_plates([report.answer.status])
                 if options.format == "json":
                     return Response(json.dumps(report.to_json()), media_type="application/json")
-                return attachment(report.download(options.format), f"report-{design.id[:8]}")
+                return attachment(report.download(options.format), report.stem)
 
     return await service.run(work)
 

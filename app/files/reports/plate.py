@@ -4,13 +4,14 @@ import io
 import math
 from collections import Counter
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any, Literal, Self
 
 from app.engine.answer import Answer, Conditions, DecodeOptions, Status, design_findings
 from app.engine.decode import decode
 from app.engine.design import Design
+from app.files.reports.provenance import Source, assay_text, result_text, retest_results
 from app.files.results.read import ResultsFile
 from app.files.tables.spreadsheet import (
     CSV,
@@ -36,6 +37,7 @@ _BINARY_HINT = (
 )
 _CONTROL_FAILED = "a control failed: run the plate again before reporting it"
 _DOUBTS = {"retest": "to retest", "no call": "without a call", "not tested": "not tested"}
+_SEE_ABOVE = "see the first row"
 _HEADINGS = ["sample", "call", "probability", "proved", "retest"]
 
 
@@ -45,6 +47,8 @@ class Report:
     results: ResultsFile
     answer: Answer
     design_warnings: tuple[str, ...] = ()
+    options: DecodeOptions | None = None  # what the answer was decoded with
+    source: Source = field(default_factory=Source)
 
     @classmethod
     def of(
@@ -53,14 +57,22 @@ class Report:
         results: ResultsFile,
         options: DecodeOptions,
         design_warnings: tuple[str, ...] = (),
+        source: Source | None = None,
     ) -> Self:
         """Decodes the file's results."""
         answer = decode(design, results.reading.outcomes, options, Conditions(results.inhibited))
-        return cls(design, results, answer, design_warnings)
+        return cls(design, results, answer, design_warnings, options, source or Source())
 
     def __post_init__(self) -> None:
         if self.results.reading.failed_controls:
             object.__setattr__(self, "answer", self.answer.withdrawn())
+        if target := self.results.reading.target:
+            object.__setattr__(self, "source", replace(self.source, target=target))
+
+    @property
+    def stem(self) -> str:
+        """A name for its file, with no character that could break a header."""
+        return "-".join(["report", self.design.id[:8], *self.source.name_parts()])
 
     @property
     def meaning(self) -> str:
@@ -77,7 +89,12 @@ class Report:
 
     @cached_property
     def findings(self) -> list[Finding]:
-        found = [*self.results.findings, *self.answer.findings]
+        # The file's finding about a lost pool also gives its line, so the decoder's adds nothing.
+        lost = {pool for f in self.results.findings if f.code == "no_result" for pool in f.pools}
+        found = [*self.results.findings]
+        found += [
+            f for f in self.answer.findings if f.code != "no_result" or not lost >= set(f.pools)
+        ]
         if self.failed and self.results.may_be_binary:
             found.append(check("may_be_binary", _BINARY_HINT))
         target = self.results.reading.target
@@ -154,18 +171,48 @@ class Report:
             extras["estimated_ct"] = [None if math.isnan(ct) else ct for ct in cts]
         return extras
 
+    @cached_property
+    def _retests(self) -> dict[int, str]:
+        return retest_results(self.design, self.options) if self.options else {}
+
     def _csv_rows(self) -> Iterator[list[Cell]]:
         """One rectangle, for lab software. Any row shows that there are warnings."""
-        yield [*_HEADINGS, "plate_status", "plate_warnings", *self._extras]
-        notes = " ".join(self._notes())
+        options, source = self.options, self.source
+        basis: dict[str, Cell] = {
+            "target": source.target,
+            "source_file": source.filename,
+            "confidence": options.confidence if options else None,
+        }
+        yield [
+            *(*_HEADINGS, "plate_status", "plate_warnings", *self._extras),
+            *("retest_result", *basis, "assay"),
+        ]
+        notes, assay = " ".join(self._notes()), assay_text(options) if options else ""
         for index, row in enumerate(self._samples()):
-            shown = notes and ("see the first row" if index else notes)
             yield [
                 *row,
                 self.answer.status,
-                shown,
+                notes and (_SEE_ABOVE if index else notes),
                 *(cells[index] for cells in self._extras.values()),
+                self._retests.get(index),
+                *basis.values(),
+                assay and (_SEE_ABOVE if index else assay),
             ]
+
+    def _basis(self) -> Iterator[list[Cell]]:
+        """What the calls rest on, as far as it is known."""
+        source, options = self.source, self.options
+        named = {"Target": source.target, "Run": source.run, "Source file": source.filename}
+        yield from ([term, text] for term, text in named.items() if text)
+        if options:
+            yield ["Assay", assay_text(options)]
+            yield ["Confidence", options.confidence]
+            if options.clearing == "negative_test":
+                yield ["Negative calls", "Each needs a negative test that held the sample."]
+            if options.confirm_positives:
+                yield ["Positive calls", "Each needs a test of the sample alone."]
+            yield ["Samples retested", len(self._retests)]
+        yield ["Probability", "The probability that the sample is positive."]
 
     def _write_samples(self, book: Any) -> None:
         bold = book.add_format({"bold": True})
@@ -173,7 +220,7 @@ class Report:
         caution = book.add_format({"bg_color": "#FFEB9C"})
         sheet = book.add_worksheet("Report")
         sheet.set_column(0, 0, 22)
-        last = len(_HEADINGS) + len(self._extras)
+        last = len(_HEADINGS) + len(self._extras) + 1
         sheet.set_column(1, last, 14)
         status, styles = self.answer.status, {"stop": alarm, "check": caution, "note": None}
         top: list[tuple[Sequence[Cell], Any]] = [
@@ -186,15 +233,18 @@ class Report:
             *((["Warning", note], bold) for note in self._notes()[len(self.findings) :]),
             (["Prevalence", float(f"{self.answer.prevalence:.4g}")], None),
             (["Results file", self.results.reading.description], None),
+            *((cells, None) for cells in self._basis()),
             ([], None),
-            ([*_HEADINGS, "plate_status", *self._extras], bold),
+            ([*_HEADINGS, "plate_status", *self._extras, "retest_result"], bold),
         ]
         for number, (cells, style) in enumerate(top):
             write_row(sheet, number, cells, style)
         for item, row in enumerate(self._samples()):
             style = alarm if row[1] == "positive" else caution if row[4] == "yes" else None
             extras = [cells[item] for cells in self._extras.values()]
-            write_row(sheet, len(top) + item, [*row, status, *extras], style)
+            write_row(
+                sheet, len(top) + item, [*row, status, *extras, self._retests.get(item)], style
+            )
         sheet.autofilter(len(top) - 1, 0, len(top) - 1 + self.design.n_items, last)
 
     def _write_pools(self, book: Any) -> None:
@@ -205,11 +255,7 @@ class Report:
             sheet, 0, ["pool", "wells", "outcome", "suspect"], book.add_format({"bold": True})
         )
         for pool, (wells, outcome) in enumerate(zip(reading.wells, reading.outcomes, strict=True)):
-            shown: Cell
-            if isinstance(outcome, list):
-                shown = "; ".join("no result" if each is None else str(each) for each in outcome)
-            else:
-                shown = "no result" if outcome is None else outcome
+            shown = outcome if isinstance(outcome, int | float) else result_text(outcome)
             suspect = "yes" if pool in suspects else "no"
             write_row(
                 sheet, pool + 1, [self.design.pool_name(pool), " ".join(wells), shown, suspect]

@@ -23,6 +23,7 @@ export function decodeFields(onFile) {
     [
       inRow(calling.prevalenceField(), new calling.ConfidenceField()),
       note(calling.CONFIDENCE_HINT),
+      calling.clearingField(),
       calling.confirmField(),
     ],
     { all: true },

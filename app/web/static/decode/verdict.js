@@ -2,27 +2,28 @@
 
 import { h } from "../core/dom.js";
 import { count, counted, listing } from "../core/format.js";
-import { banner, bullets } from "../parts/blocks.js";
+import { banner } from "../parts/blocks.js";
+import { findingsList, findingsOf, levelOf } from "../parts/findings.js";
 
 const MEANINGS = {
   unique: "Proved: only one set of positives fits the results.",
   ambiguous: "Several sets of positives fit the results.",
   consistent: "These calls fit every result, but it is not proved that no others do.",
   probable: "These are the most probable calls for this assay; they are not proved.",
-  unresolved: "The decoder could not settle this plate. Only proved samples are called.",
+  unresolved: "These results do not settle the plate. Only proved samples are called.",
   inconsistent: "No set of positives fits these results, so at least one of them is wrong.",
 };
 
-function tally({ answer, called }) {
-  const { positive, negative, retest, untested, uncalled } = called;
-  if (answer.status === "inconsistent") return ["No sample can be called"];
-  const proved = [`${count(positive.length)} positive`, `${count(negative.length)} negative`];
-  const notTested = untested.length > 0 && `${count(untested.length)} not tested`;
-  if (answer.status === "unresolved" || uncalled.length) {
-    return [`${count(uncalled.length)} without a call`, ...proved, notTested];
+function tally({ answer: { status, counts } }) {
+  if (status === "inconsistent") return ["No sample can be called"];
+  const having = (call, words = call) => `${count(counts[call] ?? 0)} ${words}`;
+  const called = [having("positive"), having("negative")];
+  const notTested = counts["not tested"] && having("not tested");
+  const toRetest = counts.retest && having("retest", "to retest");
+  if (status === "unresolved" || counts["no call"]) {
+    return [having("no call", "without a call"), ...called, toRetest, notTested];
   }
-  const toRetest = retest.length ? `${count(retest.length)} to retest` : "none to retest";
-  return [...proved, (retest.length > 0 || !notTested) && toRetest, notTested];
+  return [...called, toRetest || (!notTested && "none to retest"), notTested];
 }
 
 function headline(plate, missing) {
@@ -35,14 +36,18 @@ function headline(plate, missing) {
   return clauses.filter(Boolean).join("; ");
 }
 
-function standing({ answer, called, faults, doubted }, missing) {
-  if (faults?.length) return ["failed", "A control failed: do not report this plate"];
-  if (answer.status === "inconsistent") return ["failed", "Inconsistent: do not report this plate"];
-  if (answer.status === "unresolved") return ["failed", "Unresolved: do not report this plate"];
-  if (called.untested.length) return ["caution", "Incomplete: some samples were not tested"];
+const STOPPED = { inconsistent: "Inconsistent", unresolved: "Unresolved" };
+
+function standing({ answer, faults, doubted }, missing) {
+  const [level, { counts }] = [levelOf(findingsOf(answer)), answer];
+  if (level === "stop" || answer.status in STOPPED) {
+    const cause = faults?.length ? "A control failed" : (STOPPED[answer.status] ?? "Stop");
+    return ["failed", `${cause}: do not report this plate`];
+  }
+  if (counts["not tested"]) return ["caution", "Incomplete: some samples were not tested"];
   if (answer.status === "ambiguous") return ["caution", "Ambiguous"];
-  if (called.retest.length) return ["caution", "Retests needed"];
-  if (missing || answer.suspect_pools.length || answer.warnings.length || doubted) {
+  if (counts.retest) return ["caution", "Retests needed"];
+  if (level === "check" || counts["no call"] || missing || answer.suspect_pools.length || doubted) {
     return ["caution", "Decoded, with something to check"];
   }
   if (answer.status === "consistent") return ["info", "Decoded, without proof"];
@@ -73,6 +78,6 @@ export function verdict(plate) {
       !plate.faults?.length && MEANINGS[answer.status],
       retested > 0 && ` This takes in ${counted(retested, "retest result")}.`,
     ),
-    answer.warnings.length > 0 && bullets(answer.warnings),
+    findingsList(findingsOf(answer)),
   );
 }

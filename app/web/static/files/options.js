@@ -63,6 +63,7 @@ const OPTIONS = {
   match: choice("Match pools by", { name: "Name", well: "Well" }),
   replicates: choice("Repeated pools", { true: "Replicates" }),
   others: choice("Other runs’ wells", { ignore: "Ignore" }),
+  no_read: choice("A rack’s no-read is", { empty: "An empty position" }),
   layout: choice("Layout", {
     matrix: "0/1 matrix",
     pairs: "Pairs",
@@ -100,7 +101,9 @@ export const DESIGN_OPTIONS = [
 
 export const SOURCE_OPTIONS = ["sheet", "delimiter", "encoding"];
 
-export const PROTOCOL_OPTIONS = ["exported_control", ...EXPORT_OPTIONS];
+export const RUN_OPTIONS = ["exported_control", ...EXPORT_OPTIONS];
+
+export const PROTOCOL_OPTIONS = [...RUN_OPTIONS, "no_read"];
 
 /** Of the options that an entry of a run's history was read with, those that a protocol can keep. */
 export function keptByProtocol({ event, upload }) {

@@ -1,6 +1,6 @@
 // The settings that decide which samples are called, and which are retested. Several forms have them.
 
-import { TickField } from "../core/choices.js";
+import { SelectField, TickField } from "../core/choices.js";
 import { PercentField } from "../core/fields.js";
 import { percent } from "../core/format.js";
 
@@ -19,11 +19,18 @@ export const CONFIDENCE_HINT =
   "A sample is retested unless the probability that its call is right reaches the confidence.";
 
 /** Who is retested under these settings, as a sentence. */
-export const retestRule = ({ confidence, confirm_positives }) =>
+export const retestRule = ({ confidence, confirm_positives, clearing }) =>
   `Samples whose call is less than ${percent(confidence, 6)} sure` +
+  (clearing === "negative_test" ? ", those that were in no negative test" : "") +
   (confirm_positives ? ", and every positive." : ".");
 
 export const confirmField = () => new TickField("confirm_positives", "Retest every positive");
+
+export const clearingField = () =>
+  new SelectField("clearing", "A negative call needs", [
+    ["probability", "Enough confidence"],
+    ["negative_test", "Confidence and a negative test"],
+  ]);
 
 export const prevalenceField = () =>
   new PercentField("prevalence", "Prevalence", { optional: true, placeholder: "Estimated" });

@@ -58,7 +58,7 @@ class ProtocolPicker extends SelectField {
 
 export function startForm() {
   const protocol = new ProtocolPicker();
-  const reading = new FileReading(["item_column", "well_column", "plate_column"]);
+  const reading = new FileReading(["item_column", "well_column", "plate_column", "no_read"]);
   const hint = "The rack scanner’s file: positions and barcodes.";
   const file = new FileField("file", "Rack file", hint, (taken) => reading.look(taken));
   reading.belongTo(file);

@@ -4,7 +4,7 @@ import { call, multipart } from "../core/api.js";
 import { SelectField } from "../core/choices.js";
 import { TextField } from "../core/fields.js";
 import { Form } from "../core/form.js";
-import { PROTOCOL_OPTIONS } from "../files/options.js";
+import { RUN_OPTIONS } from "../files/options.js";
 import { FileReading } from "../files/reading.js";
 import { FileField } from "../parts/file-field.js";
 import { currentOperator } from "./operator.js";
@@ -21,7 +21,7 @@ const KINDS = {
 /** A file is sent as soon as it is dropped, unless `mayCorrect()`: that is worth a note. */
 export function uploadForm(run, kind, { onRun, mayCorrect }) {
   const { label, verb, options } = KINDS[kind];
-  const reading = new FileReading([...options, "others", ...PROTOCOL_OPTIONS], {
+  const reading = new FileReading([...options, "others", ...RUN_OPTIONS], {
     targets: Object.keys(run.targets),
   });
   const file = new FileField("file", label, null, (taken) =>

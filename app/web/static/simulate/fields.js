@@ -4,7 +4,7 @@ import { ChecksField } from "../core/choices.js";
 import { NumberField, WholeField } from "../core/fields.js";
 import { inFold, inRow, settings, when } from "../core/settings.js";
 import { assayFields } from "../parts/assay.js";
-import { ConfidenceField, confirmField } from "../parts/calling-fields.js";
+import { ConfidenceField, clearingField, confirmField } from "../parts/calling-fields.js";
 import { RoundsField } from "../parts/rounds.js";
 import { DECODERS } from "../tables.js";
 import { designRows } from "./design-rows.js";
@@ -32,7 +32,7 @@ export function sweepFields() {
     decoders.element,
     assayFields(),
     rounds,
-    when(() => rounds.read() > 1, new ConfidenceField(), confirmField()),
+    when(() => rounds.read() > 1, new ConfidenceField(), clearingField(), confirmField()),
     inRow(trials, failures),
     inFold("More options", [inRow(target, new WholeField("seed", "Seed", { value: 0 }))]),
   ]);
@@ -55,7 +55,8 @@ export function sweepFields() {
       opened = request.decoders;
       decoders.value = opened.map((decoder) => decoder.name);
       form.reset();
-      form.write({ target_failures: null, ...request });
+      const given = Object.entries(request).filter(([, value]) => value !== null);
+      form.write({ target_failures: null, ...Object.fromEntries(given) });
       designs.write(request.designs);
     },
   };

@@ -62,7 +62,7 @@ function pointsTable(designs, inTwoRounds) {
 }
 
 export function sweepResult({ id, designs, points, target_misdetection, warnings, request }) {
-  const inTwoRounds = request.rounds === 2;
+  const inTwoRounds = request.rounds > 1;
   const decoders = [...new Set(points.map((point) => point.decoder))];
   const dashes = dashesOf(decoders);
   const [plots, crossings] = [h("div", { class: "charts" }), h("div")];

@@ -15,7 +15,7 @@ function describe(request) {
   return (
     `${counted(designs.length, "design")}, ${counted(decoders.length, "decoder")} and ` +
     `${counted(prevalences.length, "prevalence")}; ${describeAssay(assay)}. ` +
-    (request.rounds === 2 ? "The rates are those after the retests. " : "") +
+    (request.rounds > 1 ? "The rates are those after the retests. " : "") +
     `${counted(max_trials, "trial")} per point${early}; seed ${seed}. ` +
     "You can leave, and come back to this page’s address."
   );
