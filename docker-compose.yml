@@ -51,6 +51,7 @@ services:
       QGT_MAX_FILE_CELLS:
       QGT_MAX_WORKBOOK_BYTES:
       QGT_MAX_WORKBOOK_MEMORY:
+      QGT_MAX_WORKBOOK_SECONDS:
       QGT_MAX_FILE_DECODE_SECONDS:
       QGT_MAX_GENERATE_SECONDS:
       QGT_MAX_ITERATIONS:
@@ -62,6 +63,8 @@ services:
       QGT_MAX_SWEEP_TRIALS:
       QGT_MAX_RUN_ITEMS:
       QGT_MAX_RUN_EVENTS:
+      QGT_MAX_REPLICATES:
+      QGT_MAX_RUN_WELLS:
       QGT_MAX_QUEUED_JOBS:
       QGT_MAX_OPEN_REQUESTS:
 
@@ -87,6 +90,8 @@ services:
       - "yes"
       - --appendfsync
       - always
+      - --aof-load-truncated
+      - "no"
       - --save
       - ""
       - --maxmemory

@@ -1,5 +1,7 @@
 """How much one request may ask for. Each limit is the setting `QGT_` plus its name."""
 
+from collections.abc import Sequence
+
 from pydantic import BaseModel, PositiveInt
 
 from app.errors import TooLarge, quote
@@ -12,8 +14,10 @@ LIGHT = {
     "max_file_cells": 250_000,
     "max_workbook_bytes": 16 * 2**20,
     "max_workbook_memory": 256 * 2**20,
+    "max_workbook_seconds": 1,
     "max_generate_seconds": 1,
     "max_answer_bytes": 2**20,
+    "max_run_wells": 20_000,
 }
 
 
@@ -29,6 +33,7 @@ class Limits(BaseModel):
     max_file_cells: PositiveInt = 5_000_000
     max_workbook_bytes: PositiveInt = 256 * 2**20
     max_workbook_memory: PositiveInt = 2**30
+    max_workbook_seconds: PositiveInt = 120
     max_file_decode_seconds: PositiveInt = 120
     max_generate_seconds: PositiveInt = 120
     max_iterations: PositiveInt = 10_000
@@ -40,6 +45,8 @@ class Limits(BaseModel):
     max_sweep_trials: PositiveInt = 100_000_000_000
     max_run_items: PositiveInt = 10_000
     max_run_events: PositiveInt = 500
+    max_replicates: PositiveInt = 384
+    max_run_wells: PositiveInt = 250_000
     max_queued_jobs: PositiveInt = 100
     max_open_requests: PositiveInt = 128
 
@@ -56,3 +63,8 @@ class Limits(BaseModel):
         self.check("max_pools", n_pools, "pools")
         self.check("max_pairs", n_pairs, "item-pool pairs")
         self.check("max_pool_size", largest_pool, "items in one pool")
+
+    def check_wells(self, replicates: Sequence[int]) -> None:
+        """For one upload to a run, given how many wells each pool, sample or control has in it."""
+        self.check("max_replicates", max(replicates, default=0), "replicate wells of one test")
+        self.check("max_run_wells", sum(replicates), "wells in one upload")

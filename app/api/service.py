@@ -26,6 +26,10 @@ _KERNEL_LOAD_SECONDS = 4
 _LIGHT_STORED_BYTES = 2**20
 
 
+class SlowPlate(TooLarge):
+    """A lab's plate that may take seconds. It is handed over, but waits behind no large request."""
+
+
 class Service:
     """With `light_only`, the limits are tight, and `TooLarge` hands a request over."""
 
@@ -33,7 +37,7 @@ class Service:
         tight = {name: min(most, getattr(settings, name)) for name, most in LIGHT.items()}
         self.settings = settings.model_copy(update=tight) if light_only else settings
         self.light_only = light_only
-        self.store = Store(settings)
+        self.store = Store(self.settings)
         self.storage_space = StorageSpace(settings)
         self.metrics = Metrics(self.store)
         self.warm = threading.Event()
@@ -61,10 +65,10 @@ class Service:
             raise TooLarge("this is work for a request process")
 
     @contextmanager
-    def turn(self, *, light: bool) -> Iterator[None]:
+    def turn(self, *, light: bool, plate: bool = False) -> Iterator[None]:
         """Unless the block is `light`, it is for a request process. Write nothing before it."""
         if self.light_only and not light:
-            raise TooLarge("this is work for a request process")
+            raise (SlowPlate if plate else TooLarge)("this is work for a request process")
         yield
 
     def heavy(self) -> AbstractContextManager[None]:

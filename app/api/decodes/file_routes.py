@@ -15,7 +15,7 @@ from app.api.bodies.uploads import (
     is_light,
 )
 from app.api.decodes.answers import DecodeAnswer
-from app.api.decodes.placement import is_quick
+from app.api.decodes.placement import decode_turn
 from app.api.designs.routes import DesignId
 from app.api.service import ServiceDep
 from app.engine.cost import decode_cost
@@ -73,7 +73,7 @@ async def decode_file(
             what = "estimated seconds to decode a file (POST /v1/decode queues longer work)"
             limits.check("max_file_decode_seconds", round(seconds), what)
             service.wait_for_kernels()
-            with service.turn(light=is_quick(design, settings) and is_light(data)):
+            with decode_turn(service, design, [settings], light=is_light(data)):
                 assay = settings.assay if options.assay else None
                 results = read_results(data, design, assay, options, limits)
                 # Where a column had to be chosen, it is all that says which target this is.

@@ -1,7 +1,8 @@
 """Decides where a decode runs: here and now, or on the workers."""
 
 import time
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
+from contextlib import AbstractContextManager
 
 from fastapi import Response
 
@@ -11,6 +12,7 @@ from app.api.caller import require
 from app.api.decodes.queued import queue_decode
 from app.api.service import Service
 from app.engine.answer import Answer, DecodeOptions, Outcomes, design_findings
+from app.engine.assays import QpcrAssay
 from app.engine.cost import decode_cost, trial_cost
 from app.engine.decode import check_plates, decode, decode_batch
 from app.engine.design import Design
@@ -23,19 +25,41 @@ _INLINE_ANSWER_BYTES = 32 * 2**20
 _BYTES_PER_ITEM = 41
 # A lab's plate: 384 samples, each in up to 8 pools.
 _PLATE_ITEMS, _PLATE_PAIRS = 384, 384 * 8
+_USUAL = DecodeOptions(QpcrAssay())
 
 
 def is_quick(design: Design, options: DecodeOptions, n_plates: int = 1) -> bool:
-    """Whether a decode need not wait for a request process.
+    """Whether a decode may run in the API process, where nothing can stop it.
 
-    A lab's plate never does, unless it asks for more than the default decoder. The estimate alone
-    would not do: for loads it is several times the slowest plate.
+    For loads, the estimate is several times the slowest plate, which with the usual `qpcr` assay
+    takes under half a second. A small `sigma` makes that ten times as long.
     """
     worst = decode_cost(design, n_plates, options)
     if worst <= LIGHT_SECONDS:
         return max(design.n_pairs, design.n_items) <= LIGHT_PAIRS
-    is_plate = design.n_items <= _PLATE_ITEMS and design.n_pairs <= _PLATE_PAIRS
-    return is_plate and worst <= decode_cost(design, 1, DecodeOptions(options.assay))
+    return _is_plate(design, options, n_plates) and worst <= 1.5 * decode_cost(design, 1, _USUAL)
+
+
+def _is_plate(design: Design, options: DecodeOptions, n_plates: int) -> bool:
+    """A lab's plate, which asks for no more than the default decoder."""
+    if design.n_items > _PLATE_ITEMS or design.n_pairs > _PLATE_PAIRS:
+        return False
+    default = decode_cost(design, 1, DecodeOptions(options.assay))
+    return decode_cost(design, n_plates, options) <= default
+
+
+def decode_turn(
+    service: Service,
+    design: Design,
+    decodes: Iterable[DecodeOptions],
+    n_plates: int = 1,
+    *,
+    light: bool = True,
+) -> AbstractContextManager[None]:
+    """`Service.turn` for a block that does these decodes. `light` is about the rest of it."""
+    slow = [options for options in decodes if not is_quick(design, options, n_plates)]
+    plates = all(_is_plate(design, options, n_plates) for options in slow)
+    return service.turn(light=light and not slow, plate=light and plates)
 
 
 def decode_or_queue(
@@ -57,7 +81,7 @@ def decode_or_queue(
     worst = decode_cost(design, 1, options)
     promised = design.n_pairs <= _PROMISED_PAIRS and design.largest_pool <= _PROMISED_POOL_SIZE
     affordable = worst <= settings.inline_seconds and answer_bytes <= _INLINE_ANSWER_BYTES
-    with service.turn(light=is_quick(design, options, len(plates))):
+    with decode_turn(service, design, [options], len(plates)):
         answers = None
         if len(plates) == 1 and (promised or affordable):
             answers = (

@@ -20,6 +20,7 @@ from app.api.bodies.replay import replaying
 from app.api.caller import set_caller
 from app.api.request_processes.channel import PIECE_BYTES, AnswerHead, Channel, RequestHead
 from app.engine.warmup import warm_up
+from app.files.tables.scratch import remove_abandoned
 
 # Behind small plates, and ahead of the workers' simulations.
 _NICENESS = 2
@@ -52,7 +53,8 @@ def _live(work: Callable[[], None]) -> NoReturn:
 
 def _fork_request_processes(orders: socket.socket, make_app: Callable[[], FastAPI]) -> None:
     os.nice(_NICENESS)
-    signal.signal(signal.SIGCHLD, signal.SIG_IGN)  # so that the system reaps them
+    signal.signal(signal.SIGCHLD, lambda *_: _clear_up(os.WNOHANG))
+    remove_abandoned()  # after a crash of the whole service
     app = None
     while ends := socket.recv_fds(orders, 1, 1)[1]:
         if app is None:  # not before it is needed: many services never see a large request
@@ -64,6 +66,15 @@ def _fork_request_processes(orders: socket.socket, make_app: Callable[[], FastAP
             if os.fork() == 0:
                 orders.close()
                 _live(partial(_be_request_process, app, end))
+    _clear_up(0)  # the API has gone, so they are all ending
+
+
+def _clear_up(waiting: int) -> None:
+    """Reaps the processes that have ended. They are killed, so they leave their files behind."""
+    with suppress(ChildProcessError):
+        while os.waitpid(-1, waiting)[0]:
+            pass
+    remove_abandoned()
 
 
 def _be_request_process(app: FastAPI, end: socket.socket) -> None:

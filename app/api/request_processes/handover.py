@@ -1,7 +1,6 @@
 """Middleware that passes on each request that proves too large for the API process."""
 
 import asyncio
-from contextlib import suppress
 
 from starlette.requests import ClientDisconnect, Request
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
@@ -10,7 +9,7 @@ from app import logs
 from app.api.bodies.replay import replaying
 from app.api.request_processes.channel import AnswerHead, Channel, RequestHead
 from app.api.request_processes.pool import RequestProcesses
-from app.api.service import Service
+from app.api.service import Service, SlowPlate
 from app.errors import TooLarge, Unavailable
 
 
@@ -26,9 +25,12 @@ class Handover:
         if scope["type"] != "http" or not scope["path"].startswith("/v1"):
             return await self._app(scope, receive, send)
         body = await Request(scope, receive).body()
-        with suppress(TooLarge):
+        try:
             return await self._app(scope, replaying(body, receive), send)
-        relay = asyncio.ensure_future(self._relay(RequestHead.model_validate(scope), body, send))
+        except TooLarge as refusal:
+            plate = isinstance(refusal, SlowPlate)
+        head = RequestHead.model_validate(scope)
+        relay = asyncio.ensure_future(self._relay(head, body, send, plate))
         hang_up = asyncio.ensure_future(receive())
         try:
             await asyncio.wait((relay, hang_up), return_when=asyncio.FIRST_COMPLETED)
@@ -40,10 +42,10 @@ class Handover:
         relay.result()
         await send({"type": "http.response.body"})
 
-    async def _relay(self, head: RequestHead, body: bytes, send: Send) -> None:
+    async def _relay(self, head: RequestHead, body: bytes, send: Send, plate: bool) -> None:
         await self._service.run(self._service.wait_for_kernels)
         try:
-            async with self._request_processes.one() as channel:
+            async with self._request_processes.one(plate=plate) as channel:
                 await channel.send([head.model_dump_json().encode(), body])
                 await self._pass_back(channel, send)
         except (EOFError, OSError):

@@ -1,4 +1,7 @@
-"""The API's request processes: one to a core, and a bounded queue for them."""
+"""The API's request processes: one to a core, and a bounded queue for them.
+
+Slow plates have processes and a queue of their own, so that they wait behind no large request.
+"""
 
 import asyncio
 import signal
@@ -14,27 +17,37 @@ from app.errors import Busy
 _MOST_WAITING = 32
 
 
+class _Queue:
+    def __init__(self, at_once: int) -> None:
+        self.running = asyncio.Semaphore(at_once)
+        self.admitted = asyncio.Semaphore(at_once + _MOST_WAITING)
+
+
 class RequestProcesses:
     def __init__(self, template: socket.socket) -> None:
         self._template = template
         self._idle: list[Channel] = []
         count = max(usable_cores(), 2)
-        self._running = asyncio.Semaphore(count)
-        self._admitted = asyncio.Semaphore(count + _MOST_WAITING)
+        self._most_idle = count
+        self._large, self._plates = _Queue(count), _Queue(2 * count)
 
     @asynccontextmanager
-    async def one(self) -> AsyncIterator[Channel]:
+    async def one(self, *, plate: bool = False) -> AsyncIterator[Channel]:
         """Waits for a process. It is ended if the block fails, is cancelled or closes it."""
-        if self._admitted.locked():
+        queue = self._plates if plate else self._large
+        if queue.admitted.locked():
             raise Busy("too many large requests are waiting; try again shortly")
-        async with self._admitted, self._running:
+        async with queue.admitted, queue.running:
             channel = await self._take()
             try:
                 yield channel
             except BaseException:
                 channel.writer.transport.abort()
                 raise
-            self._idle.append(channel)
+            if len(self._idle) >= self._most_idle:
+                channel.writer.close()
+            else:
+                self._idle.append(channel)
 
     async def _take(self) -> Channel:
         while self._idle:

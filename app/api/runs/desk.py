@@ -14,7 +14,7 @@ from fastapi import Depends, Request, Response
 from app.api import examples
 from app.api.bodies.uploads import is_light
 from app.api.caller import current_caller
-from app.api.decodes.placement import is_quick
+from app.api.decodes.placement import decode_turn
 from app.api.protocols.routes import find_protocol
 from app.api.runs.request import Signed
 from app.api.server.idempotency import keyed
@@ -97,8 +97,8 @@ class Desk:
         size = max(protocol.design.n_items, protocol.design.n_pools)
         small = size <= _LIGHT_ITEMS and size * len(protocol.rules.targets) <= _LIGHT_CALLS
         decodes = (DecodeOptions(target.assay) for target in protocol.rules.targets.values())
-        quick = not data or (is_light(data) and all(is_quick(protocol.design, d) for d in decodes))
-        return self.service.turn(light=small and quick)
+        light = small and is_light(data)
+        return decode_turn(self.service, protocol.design, decodes if data else (), light=light)
 
     def create(
         self,

@@ -10,6 +10,7 @@ import xlsxwriter
 
 from app.errors import TooLarge, quote
 from app.files.cells.labels import protect
+from app.files.tables.scratch import scratch_folder
 
 Cell = str | int | float | None
 CSV = "text/csv; charset=utf-8"
@@ -47,7 +48,10 @@ def _field(cell: Cell) -> str:
 @contextmanager
 def new_workbook(out: io.BytesIO) -> Iterator[Any]:
     # Rows must be written in order: each is flushed to a temporary file as the next begins.
-    with xlsxwriter.Workbook(out, {"constant_memory": True}) as book:
+    with (
+        scratch_folder() as folder,
+        xlsxwriter.Workbook(out, {"constant_memory": True, "tmpdir": folder}) as book,
+    ):
         yield book
 
 

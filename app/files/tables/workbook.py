@@ -2,6 +2,7 @@
 
 import io
 import json
+import signal
 import subprocess
 import sys
 import threading
@@ -14,9 +15,11 @@ from app.files.tables.table import Row, Table, trimmed
 from app.limits import Limits
 
 _CHILD = Path(__file__).with_name("workbook_child.py")
-_SECONDS = 120
-# Each child may use the whole memory cap, so their number bounds the total.
-_children = threading.BoundedSemaphore(2)
+# Each child may use the whole memory cap, so their number bounds the total. Only the API process
+# reads several at once, under tight limits, and a few slow ones must not hold up the rest.
+_children = threading.BoundedSemaphore(8)
+# The limit is on processor time. On a busy machine, the clock may run this much further.
+_SPARE_SECONDS = 60
 _DAMAGED = (
     "the file starts like a workbook but cannot be read: it is cut short, protected by a "
     "password, far too large, or not xlsx, xls or ods"
@@ -35,18 +38,21 @@ def read_workbook(data: bytes, sheet: str | None, limits: Limits) -> list[Table]
     """The sheet of that name, or every visible one. The others follow, `unread`."""
     if data.startswith(b"PK"):
         limits.check("max_workbook_bytes", _unzipped_size(data), "bytes in the unzipped workbook")
-    request = [limits.max_workbook_memory, limits.max_file_cells, limits.max_workbook_bytes, sheet]
+    seconds, memory = limits.max_workbook_seconds, limits.max_workbook_memory
+    request = [seconds, memory, limits.max_file_cells, limits.max_workbook_bytes, sheet]
     try:
         with _children:
             child = subprocess.run(
                 [sys.executable, "-P", str(_CHILD)],
                 input=json.dumps(request).encode() + b"\n" + data,
                 capture_output=True,  # its errors may quote cells, which must reach no log
-                timeout=_SECONDS,
+                timeout=seconds + _SPARE_SECONDS,
                 check=False,
             )
     except subprocess.TimeoutExpired:
-        raise TooLarge(f"the workbook takes over {_SECONDS} s to read: save it as CSV") from None
+        raise _too_slow(seconds) from None
+    if child.returncode == -signal.SIGPROF:
+        raise _too_slow(seconds)
     if (
         child.returncode < 0
         or b"MemoryError" in child.stderr
@@ -72,6 +78,13 @@ def read_workbook(data: bytes, sheet: str | None, limits: Limits) -> list[Table]
         raise invalid(f"sheet: {quote(sheet)} is not one of {listing(names)}", "sheet", names)
     unread = [Table([], sheet=name, unread=True) for name in book["unread"]]
     return [_table(*sheet) for sheet in book["sheets"]] + unread
+
+
+def _too_slow(seconds: int) -> TooLarge:
+    return TooLarge(
+        f"the workbook takes more than the limit of {seconds} s to read "
+        "(QGT_MAX_WORKBOOK_SECONDS): name one sheet, or save it as CSV"
+    )
 
 
 def _unzipped_size(data: bytes) -> int:

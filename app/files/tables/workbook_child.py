@@ -1,4 +1,4 @@
-"""Reads a workbook from standard input under a memory cap, and prints its cells as JSON.
+"""Reads a workbook from standard input under caps on memory and time, and prints it as JSON.
 
 It runs as a process of its own because calamine allocates a sheet's whole rectangle at once, and
 aborts if it cannot. It imports nothing of the project, so that it starts quickly.
@@ -8,6 +8,7 @@ import contextlib
 import io
 import json
 import re
+import signal
 import sys
 import zipfile
 from typing import Any
@@ -79,8 +80,10 @@ def _read(data: bytes, max_cells: int, wanted: str | None) -> dict[str, Any]:
 
 
 def main() -> None:
-    memory, max_cells, max_bytes, wanted = json.loads(sys.stdin.buffer.readline())
+    seconds, memory, max_cells, max_bytes, wanted = json.loads(sys.stdin.buffer.readline())
     _cap_memory(memory)
+    # No size tells the time: many sheets can share one part. The signal ends this process.
+    signal.setitimer(signal.ITIMER_PROF, seconds)
     result = _read(sys.stdin.buffer.read(), max_cells, wanted)
     # Many cells can share one long string, which the unzipped size counts once.
     result["text"] = sum(len(c) for _, rows, _ in result["sheets"] for row in rows for c in row)

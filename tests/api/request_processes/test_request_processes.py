@@ -5,6 +5,7 @@ import signal
 import socket
 from contextlib import ExitStack, closing
 from http.client import HTTPConnection
+from pathlib import Path
 
 import openpyxl
 import pytest
@@ -12,6 +13,7 @@ import pytest
 from app.cores import usable_cores
 from tests.bodies import PLATE, labelled_sweep, long_search, refusal, regular, sweep
 from tests.day import export, outcomes, post, rack, start_run
+from tests.files.tables.kit import sheets_that_share_a_part
 from tests.processes import Server, descendants, is_alive, memory_mb, wait_for
 
 N_PROCESSES = max(usable_cores(), 2)
@@ -19,9 +21,9 @@ N_PROCESSES = max(usable_cores(), 2)
 
 @pytest.fixture(scope="module")
 def server(tmp_path_factory):
-    with Server(
-        tmp_path_factory.mktemp("request_processes"), QGT_MAX_BODY_PAUSE_SECONDS="1"
-    ) as running:
+    folder = tmp_path_factory.mktemp("request_processes")
+    settings = {"QGT_MAX_BODY_PAUSE_SECONDS": "1", "TMPDIR": str(tmp_path_factory.mktemp("tmp"))}
+    with Server(folder, **settings) as running:
         yield running.wait_until_ready()
 
 
@@ -36,6 +38,12 @@ def request_processes(server):
     """Below the API is their template, and below that are they."""
     (api,) = server.children("api")
     return list(filter(is_alive, descendants(api)[1:]))
+
+
+def end_idle_processes(server):
+    for pid in request_processes(server):
+        os.kill(pid, signal.SIGKILL)
+    wait_for(lambda: not request_processes(server))
 
 
 def begin_long_search(server):
@@ -92,8 +100,8 @@ def test_small_work_passes_long_searches_which_stop_when_their_clients_go(server
             *qpcr_plates(client),
         ):
             assert response.status_code == 200, response.text
-        assert request_processes(server) == busy
-    wait_for(lambda: not request_processes(server), 10, "the end of the searches")
+        assert set(busy) <= set(request_processes(server))
+    wait_for(lambda: not any(map(is_alive, busy)), 10, "the end of the searches")
     wait_for(lambda: sum(e["status"] == 499 for e in server.events("request")) == N_PROCESSES + 1)
 
 
@@ -131,9 +139,7 @@ def test_plates_are_counted_in_a_request_process_too(server):
 
 
 def test_a_request_process_that_dies_costs_one_request(server):
-    for pid in request_processes(server):
-        os.kill(pid, signal.SIGKILL)
-    wait_for(lambda: not request_processes(server))
+    end_idle_processes(server)
     with closing(begin_long_search(server)) as connection:
         os.kill(wait_for(lambda: request_processes(server))[0], signal.SIGKILL)
         response = connection.getresponse()
@@ -153,6 +159,48 @@ def test_a_sweep_reads_a_stored_design_once(server, large):
     designs = [{"id": large.json()["id"]}] * 2000
     response = server.client.post("/v1/sweeps", json=sweep(designs=designs, prevalences=[0.1]))
     assert response.status_code == 202
+
+
+def test_a_plate_that_may_be_slow_leaves_the_api_and_ends_when_its_client_goes(server):
+    design = {"generate": {"n_items": 384, "pools_per_item": 6, "n_pools": 48}}
+    plate = {"design": design, "outcomes": [18 + pool * 7 % 19 for pool in range(48)]}
+    end_idle_processes(server)
+    assert server.client.post("/v1/decode", json=plate | {"assay": {"kind": "qpcr"}}).is_success
+    assert not request_processes(server)
+    with closing(HTTPConnection("127.0.0.1", server.port)) as connection:
+        sharp = plate | {"assay": {"kind": "qpcr", "sigma": 0.05}}
+        connection.request("POST", "/v1/decode", json.dumps(sharp))
+        (pid,) = wait_for(lambda: request_processes(server))
+    wait_for(lambda: not is_alive(pid))
+
+
+def test_slow_workbooks_leave_the_api_and_a_plate_passes_them(server):
+    path = "/v1/designs/example/decode"
+    end_idle_processes(server)
+    with ExitStack() as stack:
+        for _ in range(2):
+            connection = stack.enter_context(closing(HTTPConnection("127.0.0.1", server.port)))
+            connection.request("POST", path, sheets_that_share_a_part())
+        plate = workbook([["pool", "count"], [1, 1], [2, 0], [3, 1], [4, 0]])
+        assert server.client.post(path, content=plate).json()["positives"] == [1]
+        (api,) = server.children("api")
+        # Only the template is left directly below the API. Below it, two processes have a reader.
+        wait_for(lambda: len(descendants(descendants(api)[0])) == 4 == len(descendants(api)) - 1)
+    wait_for(lambda: not request_processes(server))
+
+
+@pytest.mark.parametrize("ending", ["a hang-up", "its process is killed", "the API is killed"])
+def test_a_workbook_that_is_not_finished_leaves_no_file(server, large, ending):
+    temporary = Path(server.settings["TMPDIR"])
+    end_idle_processes(server)
+    with closing(HTTPConnection("127.0.0.1", server.port)) as connection:
+        connection.request("GET", f"{large.headers['Location']}/export?format=xlsx")
+        wait_for(lambda: any(temporary.glob("*/*")))
+        if ending != "a hang-up":
+            (pid,) = server.children("api") if "API" in ending else request_processes(server)
+            os.kill(pid, signal.SIGKILL)
+    wait_for(lambda: not any(temporary.iterdir()))
+    server.wait_until_ready()
 
 
 def test_request_processes_end_with_the_api(server):

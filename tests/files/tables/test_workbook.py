@@ -7,6 +7,7 @@ import pytest
 from app.errors import InvalidInput, TooLarge
 from app.limits import Limits
 from tests.files.kit import design_file, ods, saved, xlsx
+from tests.files.tables.kit import sheets_that_share_a_part
 
 ROWS = [["pool", "sample"], ["P1", "S1"], ["P1", 7]]
 
@@ -54,3 +55,8 @@ def test_a_damaged_workbook_and_an_unknown_sheet_are_named():
         design_file(with_part(xlsx(A=ROWS), "xl/workbook.xml", lambda xml: xml[:200]))
     with pytest.raises(InvalidInput, match="'B' is not one of 'A'"):
         design_file(xlsx(A=ROWS), sheet="B")
+
+
+def test_a_workbook_has_only_so_much_time():
+    with pytest.raises(TooLarge, match="QGT_MAX_WORKBOOK_SECONDS"):
+        design_file(sheets_that_share_a_part(), Limits(max_workbook_seconds=1))
