@@ -14,6 +14,7 @@ import yaml
 
 from app.cli.embedded import valkey_binary
 from app.limits import Limits
+from app.store.durability import DURABLE
 from tests.bodies import PLATE, sweep
 from tests.processes import Process, environment, finish, free_port, wait_for
 
@@ -75,6 +76,12 @@ def test_compose_hides_valkey_and_passes_on_every_limit():
         found["api"]["environment"]
     )
     assert re.findall(r"^USER (\w+)", DOCKERFILE, re.MULTILINE) == ["10001"]
+
+
+def test_composes_valkey_is_as_durable_as_the_embedded_one():
+    _, *flags = services(SECRETS)["valkey"]["command"]
+    given = dict(zip(flags[::2], flags[1::2], strict=True))
+    assert {name: given.get(f"--{name}") for name in DURABLE} == DURABLE
 
 
 def test_compose_rotates_every_log_and_takes_its_workers_from_the_env_file():

@@ -1,16 +1,20 @@
 """`qgt backup` and `qgt restore`, on a running service."""
 
 import argparse
+import fcntl
 import os
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
-from typing import Any
+from typing import Any, TextIO
 
 from app.cli.embedded import embedded_url
 from app.cli.flags import Commands
 from app.errors import Unavailable
 from app.settings import load_settings
+
+# Nobody's plate is waiting, and one upload can be tens of megabytes.
+_PATIENCE_SECONDS = 60
 
 
 def add_parser(commands: Commands) -> None:
@@ -23,6 +27,13 @@ def add_parser(commands: Commands) -> None:
         parser.add_argument(
             "--data-dir", type=Path, help="as for qgt serve; not needed with QGT_REDIS_URL"
         )
+        if run is _restore:
+            parser.add_argument(
+                "--skip-deleted",
+                action="store_true",
+                help="leave out runs that were deleted from this service (default: bring them "
+                "back, and name each)",
+            )
         parser.set_defaults(run=run)
 
 
@@ -34,7 +45,8 @@ def _connection(args: argparse.Namespace) -> Iterator[Any]:
     embedded = {"redis_url": embedded_url(settings.data_dir), "redis_password": None}
     try:
         with connect(
-            settings if settings.redis_url else settings.model_copy(update=embedded)
+            settings if settings.redis_url else settings.model_copy(update=embedded),
+            timeout=_PATIENCE_SECONDS,
         ) as redis:
             yield redis
     except StorageError as error:
@@ -44,20 +56,48 @@ def _connection(args: argparse.Namespace) -> Iterator[Any]:
         raise Unavailable(f"cannot reach the service's Redis {place}: is it running?") from None
 
 
+@contextmanager
+def _replacing(path: Path) -> Iterator[TextIO]:
+    """An earlier file of that name stays until this one is whole and on disk."""
+    partial = path.with_name(f"{path.name}.partial")
+    with _open_alone(partial) as file:
+        try:
+            yield file
+            file.flush()
+            os.fsync(file.fileno())
+            partial.replace(path)
+        except BaseException:
+            partial.unlink(missing_ok=True)
+            raise
+    with suppress(OSError):  # not every file system can sync a folder
+        folder = os.open(path.parent, os.O_RDONLY)
+        try:
+            os.fsync(folder)
+        finally:
+            os.close(folder)
+
+
+@contextmanager
+def _open_alone(path: Path) -> Iterator[TextIO]:
+    """Waits for any other backup that is writing it, and takes over what a killed one left."""
+    while True:
+        with open(os.open(path, os.O_WRONLY | os.O_CREAT, 0o600), "w", encoding="utf-8") as file:
+            fcntl.flock(file, fcntl.LOCK_EX)
+            try:
+                ours = os.path.samestat(path.stat(), os.fstat(file.fileno()))
+            except FileNotFoundError:  # the other has finished, and renamed it
+                continue
+            if ours:
+                file.truncate()
+                yield file
+                return
+
+
 def _backup(args: argparse.Namespace) -> int:
     from app.store.backup import dump
 
-    # An earlier backup of that name stays until this one is whole and on disk.
-    partial = args.file.with_name(f"{args.file.name}.partial")
-    try:
-        partial.touch(mode=0o600)
-        with _connection(args) as redis, partial.open("w", encoding="utf-8") as file:
-            file.writelines(f"{line}\n" for line in dump(redis))
-            file.flush()
-            os.fsync(file.fileno())
-        partial.replace(args.file)
-    finally:
-        partial.unlink(missing_ok=True)
+    with _replacing(args.file) as file, _connection(args) as redis:
+        file.writelines(f"{line}\n" for line in dump(redis))
     print(f"Wrote {args.file}")
     return 0
 
@@ -69,5 +109,6 @@ def _restore(args: argparse.Namespace) -> int:
         check(file)
         file.seek(0)
         with _connection(args) as redis:
-            print(f"Restored {restore(redis, file)} records")
+            count = restore(redis, file, skip_deleted=args.skip_deleted, tell=print)
+    print(f"Restored {count} records")
     return 0

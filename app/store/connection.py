@@ -8,6 +8,7 @@ from redis.retry import Retry
 
 from app.errors import InvalidInput, Unavailable
 from app.settings import Settings
+from app.store.durability import DURABLE
 
 # Its message may quote a command's arguments, so it is never shown or logged.
 StorageError = exceptions.RedisError
@@ -46,7 +47,9 @@ class _Encrypted(_Plain, connection.SSLConnection):
     pass
 
 
-def connect(settings: Settings, *, text: bool = True, retries: int = 0) -> Connection:
+def connect(
+    settings: Settings, *, text: bool = True, retries: int = 0, timeout: float = 2
+) -> Connection:
     """A connection that opens on first use. Retries are half a second apart."""
     if settings.redis_url is None:
         raise InvalidInput("QGT_REDIS_URL is not set")
@@ -59,7 +62,7 @@ def connect(settings: Settings, *, text: bool = True, retries: int = 0) -> Conne
             decode_responses=text,
             protocol=2,
             socket_connect_timeout=1,
-            socket_timeout=2,
+            socket_timeout=timeout,
             max_connections=1024,
             retry=Retry(ConstantBackoff(0.5), retries),
             **options,
@@ -88,9 +91,8 @@ def explain(error: Exception) -> Unavailable:
 
 def durability_faults(redis: Connection) -> list[str]:
     """The server's settings that could lose acknowledged data, as far as it will tell."""
-    wanted = {"appendonly": "yes", "appendfsync": "always", "maxmemory-policy": "noeviction"}
     try:
-        found = {name: redis.config_get(name).get(name) for name in wanted}
+        found = {name: redis.config_get(name).get(name) for name in DURABLE}
     except exceptions.ResponseError:  # managed servers often hide CONFIG
         return []
-    return [f"{name} should be {value}" for name, value in wanted.items() if found[name] != value]
+    return [f"{name} should be {value}" for name, value in DURABLE.items() if found[name] != value]

@@ -10,6 +10,7 @@ DESIGNS = "qgt:designs"  # sorted set: design id by creation time
 PROTOCOLS = "qgt:protocols"  # sorted set: protocol id by creation time
 RUN_CHANGES = "qgt:run-changes"  # sorted set: run id by the time of its last entry
 RUN_TERMS = "qgt:run-terms"  # sorted by text: the digest of a barcode or a file, then a run id
+DELETIONS = "qgt:deleted-runs"  # sorted set: run id by when someone deleted it
 ACTIVE = "qgt:active"  # set: the key of each job that is queued or running
 COUNTERS = "qgt:counters"  # hash: totals for the metrics
 COMPACTED = "qgt:compacted"  # present while the last rewrite of the append-only file is recent
@@ -40,6 +41,16 @@ def run(run_id: str) -> str:
 def run_uploads(run_id: str) -> str:
     """Hash: what was posted, for each entry of the history."""
     return f"qgt:run-uploads:{run_id}"
+
+
+def deletion(run_id: str) -> str:
+    """Hash: who deleted the run, and when."""
+    return f"qgt:deleted-run:{run_id}"
+
+
+def staging(token: str) -> str:
+    """Hash: the parts of a record that is being restored. It expires."""
+    return f"qgt:staging:{token}"
 
 
 def run_index(protocol_id: str | None = None, status: str | None = None) -> str:

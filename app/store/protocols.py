@@ -74,10 +74,12 @@ def dump_protocol(protocol: Protocol) -> str:
 
 def load_protocol(text: str) -> Protocol:
     fields = json.loads(unpack(text))
+    # An earlier release could store a lone surrogate, which no answer can hold. It becomes "?".
+    rules = json.loads(json.dumps(fields["rules"], ensure_ascii=False).encode(errors="replace"))
     spots = [Spot(plate, Well(*well)) for plate, well in fields["pools"]]
     return Protocol(
         fields["id"],
-        Rules.model_validate(fields["rules"]),
+        Rules.model_validate(rules),
         load_design(fields["design"]),
         Layout(PlateSize(fields["plate"]), spots),
     )

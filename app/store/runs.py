@@ -4,26 +4,31 @@ import json
 import time
 from collections.abc import Callable, Mapping
 from contextlib import suppress
+from datetime import UTC, datetime
 
 from pydantic import BaseModel
 
-from app.errors import NotFound, quote
+from app.errors import NotFound, Unavailable, quote
 from app.lab.describe import summarise
 from app.lab.record import Event, RunStatus, Setup
 from app.lab.run import Run
 from app.lab.views import RunSummary
+from app.limits import Limits
 from app.store import keys
 from app.store.connection import Connection
+from app.store.deletions import Deletion, RunDeleted, find_deletion, noting
 from app.store.formats import LAB_FORMAT, check_format, pack, unpack
 from app.store.protocols import dump_protocol, load_protocol
 from app.store.run_index import Command, listing, runs_with, term, terms_of, unlisting
 
 _EXPIRED_AT_ONCE = 100
 
-# KEYS: the run, its uploads. ARGV: the entries that it must have, commands as JSON, an upload.
+# KEYS: the run, its uploads, its note of deletion.
+# ARGV: the entries that it must have, commands as JSON, the upload of a new entry.
 # A full server refuses a script at its first write or not at all, so it is all done or none.
 _IF_UNCHANGED = """
 if (redis.call('HGET', KEYS[1], 'entries') or '0') ~= ARGV[1] then return false end
+if ARGV[3] and redis.call('EXISTS', KEYS[3]) == 1 then return false end
 if ARGV[3] then redis.call('HSET', KEYS[2], ARGV[1], ARGV[3]) end
 for _, command in ipairs(cjson.decode(ARGV[2])) do redis.call(unpack(command)) end
 return true
@@ -31,12 +36,14 @@ return true
 
 
 class Runs:
-    def __init__(self, redis: Connection, ttl: int | None) -> None:
+    def __init__(self, redis: Connection, ttl: int | None, limits: Limits | None = None) -> None:
         self._redis = redis
         self._ttl = ttl
+        self._limits = limits or Limits()
 
     def save(self, run: Run, upload: bytes) -> bool:
         """Write the run's last entry. False if another took its place first, or the run is gone."""
+        self._check_size(run)
         entry, summary = len(run.history) - 1, summarise(run)
         fields = {
             "entries": str(entry + 1),
@@ -56,19 +63,19 @@ class Runs:
             *(unlisting(summarise(run.after(entry - 1)), []) if entry else ()),
             *listing(summary, terms_of(None if entry else run.setup, run.history[entry:])),
         ]
-        return self._if_unchanged(run.id, entry, commands, pack(upload))
+        return if_unchanged(self._redis, run.id, entry, commands, pack(upload))
 
     def get(self, run_id: str, admit: Callable[[int], None] | None = None) -> Run:
         """`admit` is told how many bytes are about to be read, and may refuse by raising."""
         if admit:
             admit(int(self._redis.hget(keys.run(run_id), "bytes") or 0))
         if not (fields := self._redis.hgetall(keys.run(run_id))):
-            raise _missing(run_id)
-        return load_run(run_id, fields)
+            raise self._missing(run_id)
+        return load_run(run_id, fields, admit)
 
     def upload(self, run_id: str, entry: int) -> bytes:
         if (text := self._redis.hget(keys.run_uploads(run_id), entry)) is None:
-            raise _missing(run_id)
+            raise self._missing(run_id)
         return unpack(text)
 
     def find(
@@ -92,8 +99,16 @@ class Runs:
         ids = runs_with(self._redis, term("file", mark), keys.run_index())
         return self._summaries(ids[:limit])
 
-    def delete(self, run_id: str, admit: Callable[[int], None] | None = None) -> None:
-        while not self._remove(self.get(run_id, admit)):
+    def delete(
+        self,
+        run_id: str,
+        admit: Callable[[int], None] | None = None,
+        by: str | None = None,
+        key: str | None = None,
+    ) -> None:
+        """Leaves a note, with the name and the fingerprint of the caller's key."""
+        deletion = Deletion(at=datetime.now(UTC), by=by, key=key)
+        while not self._remove(self.get(run_id, admit), deletion):
             pass
 
     def expire(self) -> None:
@@ -102,24 +117,32 @@ class Runs:
             return
         oldest = time.time() - self._ttl
         for run_id in self._redis.zrangebyscore(keys.RUN_CHANGES, 0, oldest, 0, _EXPIRED_AT_ONCE):
-            with suppress(NotFound):
+            with suppress(NotFound, Unavailable):  # a later release's run must not stop the rest
                 run = self.get(run_id)
                 if run.history[-1].stamp.at.timestamp() <= oldest:
-                    self._remove(run)
+                    note = Deletion(at=datetime.now(UTC), by=None, key=None, expired=True)
+                    self._remove(run, note if run.history[0].request else None)
 
-    def _remove(self, run: Run) -> bool:
+    def _remove(self, run: Run, deletion: Deletion | None) -> bool:
         commands = [
             ["DEL", keys.run(run.id), keys.run_uploads(run.id)],
             *unlisting(summarise(run), terms_of(run.setup, run.history)),
+            *(noting(run.id, deletion) if deletion else ()),
         ]
-        return self._if_unchanged(run.id, len(run.history), commands)
+        return if_unchanged(self._redis, run.id, len(run.history), commands)
 
-    def _if_unchanged(
-        self, run_id: str, entries: int, commands: list[Command], *upload: str
-    ) -> bool:
-        names = keys.run(run_id), keys.run_uploads(run_id)
-        text = json.dumps(commands)
-        return bool(self._redis.eval(_IF_UNCHANGED, 2, *names, entries, text, *upload))
+    def _check_size(self, run: Run) -> None:
+        """Every well of a history is in memory whenever the run is read."""
+        if not (newest := run.history[-1].readings.values()):
+            return  # a run that is at the limit can still be released or voided
+        self._limits.check_wells([len(wells) for wells in newest])
+        total = sum(len(wells) for event in run.history for wells in event.readings.values())
+        self._limits.check("max_run_wells", total, "wells in a run's history")
+
+    def _missing(self, run_id: str) -> NotFound:
+        if deletion := find_deletion(self._redis, run_id):
+            return RunDeleted(run_id, deletion)
+        return NotFound(f"there is no run with the id {quote(run_id)}")
 
     def _summaries(self, ids: list[str]) -> list[RunSummary]:
         with self._redis.pipeline(transaction=False) as pipe:
@@ -131,20 +154,31 @@ class Runs:
         return [RunSummary.model_validate_json(summary) for _, summary in rows]
 
 
-def load_run(run_id: str, fields: Mapping[str, str]) -> Run:
+def if_unchanged(
+    redis: Connection, run_id: str, entries: int, commands: list[Command], *upload: str
+) -> bool:
+    """Run the commands as one, if the run has that many entries. A deleted run takes no upload."""
+    names = keys.run(run_id), keys.run_uploads(run_id), keys.deletion(run_id)
+    return bool(redis.eval(_IF_UNCHANGED, 3, *names, entries, json.dumps(commands), *upload))
+
+
+def load_run(
+    run_id: str, fields: Mapping[str, str], admit: Callable[[int], None] | None = None
+) -> Run:
     check_format(fields["format"])
-    entries = (fields[f"entry:{entry}"] for entry in range(int(fields["entries"])))
+    entries, size = [], 0
+    for entry in range(int(fields["entries"])):
+        entries.append(unpack(fields[f"entry:{entry}"]))
+        size += len(entries[-1])
+        if admit:  # again, since repeated readings are stored in next to nothing
+            admit(size // 2)
     return Run(
         run_id,
         load_protocol(fields["protocol"]),
         Setup.model_validate_json(unpack(fields["setup"])),
-        tuple(Event.model_validate_json(unpack(text)) for text in entries),
+        tuple(Event.model_validate_json(text) for text in entries),
     )
 
 
 def _dump(record: BaseModel) -> str:
     return pack(record.model_dump_json().encode())
-
-
-def _missing(run_id: str) -> NotFound:
-    return NotFound(f"there is no run with the id {quote(run_id)}")

@@ -1,5 +1,7 @@
 """The parts of the store, on one connection pool."""
 
+from contextlib import ExitStack
+
 from app.settings import Settings
 from app.store.cache import Cache
 from app.store.connection import connect, durability_faults
@@ -21,7 +23,7 @@ class Store:
         self._redis = connect(settings, retries=retries)
         self.designs = Designs(self._redis)
         self.protocols = Protocols(self._redis)
-        self.runs = Runs(self._redis, settings.run_ttl_seconds)
+        self.runs = Runs(self._redis, settings.run_ttl_seconds, settings)
         self.receipts = Receipts(self._redis)
         self.cache = Cache(self._redis, settings.cache_ttl_seconds)
         self.tickets = Tickets(self._redis)
@@ -32,10 +34,12 @@ class Store:
         return ActiveJob.open(self._redis, job_key, ticket)
 
     def upkeep(self) -> None:
-        make_room(self._redis)
-        reconcile(self._redis, self.tickets)
-        self.runs.expire()
-        compact_daily(self._redis)
+        """Every chore is tried, though another fails: on a full server, those that write do."""
+        with ExitStack() as chores:  # which runs them from the last to the first
+            chores.callback(compact_daily, self._redis)
+            chores.callback(reconcile, self._redis, self.tickets)
+            chores.callback(make_room, self._redis)
+            self.runs.expire()
 
     def durability_faults(self) -> list[str]:
         return durability_faults(self._redis)

@@ -2,6 +2,7 @@ import signal
 
 import pytest
 
+from app.store.durability import DURABLE
 from tests.bodies import EIGHT, PLATE, refusal, regular, sweep
 from tests.processes import Server, Valkey, finish, wait_for
 
@@ -72,7 +73,6 @@ def test_the_embedded_server_is_durable_and_only_the_cache_expires(server, clien
     design_id = client.post("/v1/designs", json=EIGHT).json()["id"]
     sweep_id = finish(client, client.post("/v1/sweeps", json=sweep()))["id"]
     with server.redis() as redis:
-        wanted = {"appendonly": "yes", "appendfsync": "always", "maxmemory-policy": "noeviction"}
-        assert redis.config_get(*wanted) == wanted
+        assert redis.config_get(*DURABLE) == DURABLE
         assert redis.ttl(f"qgt:design:{design_id}") == redis.ttl(f"qgt:sweep:{sweep_id}") == -1
         assert min(map(redis.ttl, redis.keys("qgt:cache:*"))) > 0

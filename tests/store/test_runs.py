@@ -8,7 +8,8 @@ from redis import Redis
 
 from app.cli.main import main
 from app.store import backup, keys
-from tests.bodies import refusal
+from app.store.runs import Runs
+from tests.bodies import refusal, sweep
 from tests.day import called, export, ok, outcomes, post, rack, start_run
 from tests.processes import Server, is_alive, wait_for
 
@@ -18,7 +19,8 @@ TEXT = {"decode_responses": True, "protocol": 2}
 
 @pytest.fixture(scope="module")
 def keyed(tmp_path_factory):
-    with Server(tmp_path_factory.mktemp("keyed"), QGT_API_KEYS=KEY, QGT_MAX_RUN_EVENTS="3") as it:
+    limits = {"QGT_MAX_RUN_EVENTS": "3", "QGT_MAX_RUN_WELLS": "1000"}
+    with Server(tmp_path_factory.mktemp("keyed"), QGT_API_KEYS=KEY, **limits) as it:
         yield it.wait_until_ready()
 
 
@@ -43,6 +45,32 @@ def test_a_history_has_only_so_many_entries(keyed):
     run, _ = decoded(keyed.client, "L")
     ok(post(keyed.client, run, outcomes(run)))
     assert "QGT_MAX_RUN_EVENTS" in refusal(post(keyed.client, run, outcomes(run)), 413)
+
+
+def test_a_run_takes_only_so_many_wells(keyed):
+    client, run = keyed.client, start_run(keyed.client)
+    read = outcomes(run)
+
+    def repeated(times):
+        return {t: {name: [ct] * times for name, ct in by.items()} for t, by in read.items()}
+
+    many = {target: by | {"P1": [by["P1"]] * 60_000} for target, by in read.items()}
+    assert "QGT_MAX_REPLICATES" in refusal(post(client, run, many), 413)
+    lines = export(run, read).splitlines(keepends=True)
+    lines += [line for line in lines if ",P1," in line] * 400
+    refused = client.post(f"/v1/runs/{run['id']}/results?replicates=true", content="".join(lines))
+    assert "QGT_MAX_REPLICATES" in refusal(refused, 413)
+    ok(post(client, run, repeated(50)))
+    assert "QGT_MAX_RUN_WELLS" in refusal(post(client, run, repeated(50)), 413)
+
+
+def test_a_run_that_is_small_only_when_compressed_is_admitted_by_its_real_size(keyed):
+    run, sizes = start_run(keyed.client), []
+    read = {t: {name: [ct] * 70 for name, ct in by.items()} for t, by in outcomes(run).items()}
+    ok(post(keyed.client, run, read))
+    with keyed.redis() as redis:
+        Runs(redis, None).get(run["id"], sizes.append)
+    assert sizes[-1] > 5 * sizes[0]
 
 
 def test_an_acknowledged_run_survives_kill_9_of_every_process(keyed):
@@ -121,4 +149,14 @@ def test_a_run_is_gone_without_a_trace_when_its_retention_time_is_over(start_ser
     assert ok(server.client.get("/v1/runs?sample=R5"))["total"] == 1
     wait_for(lambda: server.client.get(f"/v1/runs/{run['id']}").status_code == 404)
     with server.redis() as redis:
-        assert redis.keys("qgt:run*") == []
+        assert redis.keys(f"*{run['id']}*") == redis.keys("qgt:run*") == []
+
+        # On a full server too, where the upkeep of a job fails. And a late repeat makes no new run.
+        body, key = {"protocol": "example", "samples": {"A1": "X"}}, {"Idempotency-Key": "once"}
+        job = ok(server.client.post("/v1/sweeps", json=sweep()), 202)
+        path = server.client.post("/v1/runs", json=body, headers=key).headers["Location"]
+        redis.config_set("maxmemory", 1)
+        redis.delete(keys.job("sweep", job["id"]).tickets)
+        wait_for(lambda: server.client.get(path).status_code == 404)
+        redis.config_set("maxmemory", 0)
+    assert "retention" in refusal(server.client.post("/v1/runs", json=body, headers=key), 404)

@@ -8,6 +8,7 @@ from typing import Any
 from fastapi import Request, Response
 from fastapi.routing import APIRoute
 
+from app.api.bodies.surrogates import refuse_surrogates
 from app.api.bodies.uploads import LIGHT_BYTES
 from app.api.service import Service
 from app.errors import InvalidInput, quote
@@ -49,7 +50,8 @@ def parse_json(body: bytes, limits: Limits) -> Any:
     limits.check("max_json_values", body.count(b",") + 1, "values in the body")
     limits.check("max_json_lists", body.count(b"[") + body.count(b"{"), "lists and objects")
     try:
-        return json.loads(body, object_pairs_hook=_without_repeats)
+        text = body.decode(json.detect_encoding(body))  # json itself would let surrogates pass
+        parsed = json.loads(text, object_pairs_hook=_without_repeats)
     except json.JSONDecodeError as error:
         cause = f"{error.msg} at line {error.lineno}, column {error.colno}"
     except UnicodeDecodeError as error:
@@ -58,6 +60,9 @@ def parse_json(body: bytes, limits: Limits) -> Any:
         cause = "it is nested too deeply"
     except ValueError:
         cause = "a number has too many digits"
+    else:
+        refuse_surrogates(text, parsed)
+        return parsed
     raise InvalidInput(
         f"the body is not valid JSON: {cause if body else 'it is empty'}", code="invalid_json"
     )

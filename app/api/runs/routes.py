@@ -7,6 +7,7 @@ from pydantic import BaseModel, Field
 
 from app.api import examples
 from app.api.bodies.paging import Page, PagingQuery
+from app.api.caller import current_caller
 from app.api.runs.desk import DeskDep
 from app.api.service import ServiceDep
 from app.errors import NotFound
@@ -78,5 +79,6 @@ async def read_run_entry(run_id: RunId, entry: Entry, desk: DeskDep) -> Response
 
 @router.delete("/{run_id}", status_code=204, summary="Delete a run")
 async def delete_run(run_id: str, service: ServiceDep) -> None:
-    """With its history and its uploads."""
-    await service.run(lambda: service.store.runs.delete(run_id, service.admit_stored))
+    """With its history and its uploads. A note stays of who deleted it and when."""
+    runs, (_, name, key) = service.store.runs, current_caller()
+    await service.run(lambda: runs.delete(run_id, service.admit_stored, name, key))

@@ -145,6 +145,8 @@ def _add(
     with upload.opened(query) as (data, options), desk.turn(run.protocol, data):
         if _JSON_OBJECT.match(data):
             body = _typed(parse_json(data, limits), model, options)
+            for results in body.outcomes.values():
+                limits.check_wells([len(r) if isinstance(r, list) else 1 for r in results.values()])
             posted, delivery = Typed(run.protocol.rules, body.outcomes), Delivery(data, body)
         else:
             posted = options.read(run, data, limits)

@@ -3,10 +3,11 @@
 import asyncio
 import hashlib
 import json
+import secrets
 from collections.abc import Collection
 from contextlib import suppress
+from functools import partial
 from typing import NamedTuple
-from weakref import WeakValueDictionary
 
 from fastapi import Request, Response
 from python_multipart.multipart import parse_options_header
@@ -18,10 +19,11 @@ from app.errors import InvalidInput, quote
 from app.jobs import fingerprint
 from app.store.connection import StorageError
 from app.store.formats import pack, unpack
-from app.store.receipts import Receipt
+from app.store.receipts import HOLD_SECONDS, Receipt
 
 _HEADER = "Idempotency-Key"
 _LONGEST_KEY = 255
+_POLL_SECONDS = 0.05
 # A longer answer is that of a design or a job, which is found again by its content.
 _LONGEST_KEPT = 2**20
 # A run answers a repeat from its own history, so that no copy of its calls outlives it.
@@ -64,7 +66,6 @@ class Idempotency:
         self._app = app
         self._service = service
         self._receipts = service.store.receipts
-        self._turns: WeakValueDictionary[str, asyncio.Lock] = WeakValueDictionary()
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
         if scope["type"] != "http" or scope["method"] != "POST":
@@ -72,38 +73,51 @@ class Idempotency:
         request = Request(scope, receive)
         if (key := await keyed(request)) is None:
             return await self._app(scope, receive, send)
-        async with self._turns.setdefault(key.name, asyncio.Lock()):
-            seen = await self._service.run(lambda: self._claim(key))
-            if seen and seen.request != key.request:
-                raise InvalidInput(
-                    f"the {_HEADER} {quote(request.headers[_HEADER])} was used for another "
-                    "request: repeat that one as it was, or use a new key",
-                    code="idempotency_key_reused",
-                )
-            kept = json.loads(unpack(seen.answer)) if seen and seen.answer else {}
-            if "content" in kept:
-                return await Response(**kept)(scope, receive, send)
-            answer = _Answer(send, kept.get("status_code"))
-            try:
-                await self._app(scope, replaying(await request.body(), receive), answer.send)
-            finally:
-                await self._service.run(lambda: self._settle(key, scope, answer, bool(seen)))
-            await answer.flush()
+        holder = secrets.token_hex(8)
+        while (seen := await self._service.run(partial(self._claim, key, holder))) and seen.held:
+            await asyncio.sleep(_POLL_SECONDS)
+        if seen and seen.request != key.request:
+            raise InvalidInput(
+                f"the {_HEADER} {quote(request.headers[_HEADER])} was used for another "
+                "request: repeat that one as it was, or use a new key",
+                code="idempotency_key_reused",
+            )
+        kept = json.loads(unpack(seen.answer)) if seen and seen.answer else {}
+        if "content" in kept:
+            return await Response(**kept)(scope, receive, send)
+        answer = _Answer(send, kept.get("status_code"))
+        holding = asyncio.create_task(self._hold(key, holder))
+        try:
+            await self._app(scope, replaying(await request.body(), receive), answer.send)
+        finally:
+            holding.cancel()
+            await self._service.run(lambda: self._settle(key, holder, scope, answer, bool(seen)))
+        await answer.flush()
 
-    def _claim(self, key: Keyed) -> Receipt | None:
+    def _claim(self, key: Keyed, holder: str) -> Receipt | None:
         """Without Redis a plate can still be decoded, and what needs Redis fails by itself."""
         with suppress(StorageError):
-            return self._receipts.claim(*key)
+            return self._receipts.claim(*key, holder)
         return None
 
-    def _settle(self, key: Keyed, scope: Scope, answer: "_Answer", repeated: bool) -> None:
+    async def _hold(self, key: Keyed, holder: str) -> None:
+        while True:
+            await asyncio.sleep(HOLD_SECONDS / 4)
+            with suppress(StorageError):
+                await self._service.run(lambda: self._receipts.renew(key.name, holder))
+
+    def _settle(
+        self, key: Keyed, holder: str, scope: Scope, answer: "_Answer", repeated: bool
+    ) -> None:
         """A request that made nothing frees its key."""
         of_run = _RUNS in scope["path"]
         with suppress(StorageError):
             if answer.succeeded and "location" in answer.headers and not of_run:
                 self._receipts.answer(*key, pack(json.dumps(answer.to_keep()).encode()))
-            elif not repeated and not (of_run and answer.succeeded):
-                self._receipts.release(key.name)
+            elif repeated or (of_run and answer.succeeded):
+                self._receipts.let_go(key.name, holder)
+            else:
+                self._receipts.release(key.name, holder)
 
 
 class _Answer:

@@ -44,7 +44,8 @@ def complete(schema: dict[str, Any], *, key_required: bool) -> dict[str, Any]:
     components = schema["components"]
     for unused in ("HTTPValidationError", "ValidationError"):
         components["schemas"].pop(unused, None)
-    components["schemas"]["Problem"] = Problem.model_json_schema()
+    problem = Problem.model_json_schema(ref_template="#/components/schemas/{model}")
+    components["schemas"] |= {**problem.pop("$defs"), "Problem": problem}
     components["securitySchemes"] = {
         "key": {
             "type": "http",

@@ -16,6 +16,7 @@ from app import logs
 from app.api.server.validation import describe
 from app.errors import InvalidInput, QgtError, TooLarge
 from app.store.connection import StorageError, explain
+from app.store.deletions import Deletion, RunDeleted
 
 MEDIA_TYPE = "application/problem+json"
 
@@ -37,10 +38,15 @@ class Problem(BaseModel):
         default=None,
         description="What settles a refused file: a `parameter`, and the `values` to choose from.",
     )
+    deleted: Deletion | None = Field(
+        default=None, description="On a 404 for a run that was deleted: by whom, and when."
+    )
 
 
 def problem(error: QgtError, field: str | None = None) -> Response:
-    more = {"field": field, "choices": error.choices and error.choices._asdict()}
+    more: dict[str, object] = {"field": field, "choices": error.choices and error.choices._asdict()}
+    if isinstance(error, RunDeleted):
+        more["deleted"] = error.deletion.model_dump(mode="json")
     return _respond(error.status, error.code, error.detail, _HEADERS.get(error.status), **more)
 
 

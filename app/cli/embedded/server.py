@@ -15,6 +15,7 @@ from app.cli.embedded.damage import beyond_repair, mend
 from app.cli.embedded.disk_reserve import tend_disk_reserve
 from app.cli.supervisor import Child
 from app.errors import InvalidInput
+from app.store.durability import DURABLE
 
 # A socket's path must fit in 104 bytes on macOS, and 108 on Linux.
 _LONGEST_SOCKET_PATH = 100
@@ -67,12 +68,9 @@ def embedded_server(data_dir: Path, max_bytes: int) -> Child:
         "unixsocketperm": 600,
         "dir": folder,
         "logfile": _LOG,
-        "appendonly": "yes",
-        "appendfsync": "always",
-        "aof-load-truncated": "no",  # it would cut the file wherever a length is damaged
         "save": "",
         "maxmemory": max_bytes,
-        "maxmemory-policy": "noeviction",
+        **DURABLE,
     }
     arguments = [part for name, value in options.items() for part in (f"--{name}", str(value))]
     return _Valkey(folder, [str(valkey_binary()), *arguments], lock)

@@ -3,6 +3,8 @@ from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 
+from app.store import keys
+from app.store.receipts import Receipts
 from tests.bodies import PLATE, refusal, regular, sweep
 from tests.day import PROTOCOL, ok, outcomes, post, rack, start_run, store_protocol
 
@@ -48,6 +50,30 @@ def test_a_queued_decode_is_queued_once(client, key):
     first = whole(client.post("/v1/decode/batch", json=body, headers=key))
     assert first[0] == 202
     assert whole(client.post("/v1/decode/batch", json=body, headers=key)) == first
+
+
+def test_one_key_sent_to_two_api_processes_at_once_queues_one_decode(server, start_server):
+    clients = [server.client, start_server(QGT_REDIS_URL=server.redis_url).client] * 2
+    body = {"design": regular(1200), "plates": [[0] * 600] * 2}
+    body["decoder"] = {"name": "auto", "search_budget": 10**9}
+
+    def send(client, key):
+        return whole(client.post("/v1/decode/batch", json=body, headers={"Idempotency-Key": key}))
+
+    with ThreadPoolExecutor(4) as threads:
+        for _ in range(3):
+            assert len(set(threads.map(send, clients, [str(uuid.uuid4())] * 4))) == 1
+
+
+def test_a_receipt_is_held_by_one_request_until_its_hold_runs_out(server):
+    with server.redis() as redis:
+        receipts, name = Receipts(redis), str(uuid.uuid4())
+        assert receipts.claim(name, "request", "first") is None
+        assert receipts.claim(name, "request", "second").held
+        redis.hset(keys.receipt(name), "until", 0)
+        assert not receipts.claim(name, "request", "second").held
+        receipts.release(name, "first")
+        assert receipts.claim(name, "request", "third").held
 
 
 def test_repeats_at_once_make_one_run_and_one_entry(client, key):
