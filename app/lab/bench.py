@@ -3,11 +3,12 @@
 from typing import NamedTuple, Self
 
 from app.engine.design import Design
-from app.errors import InvalidInput, quote
+from app.errors import Choices, InvalidInput, quote
 from app.files.cells.problems import listing
-from app.files.cells.wells import Layout, Spot, parse_well
+from app.files.cells.wells import Layout, parse_well
 from app.files.picklists import TransferOptions, write_transfers
-from app.files.tables.spreadsheet import CSV, Cell, Download, write_csv
+from app.files.picklists.setup_sheets import NamedWell, SetupFormat, write_setup
+from app.files.tables.spreadsheet import Download
 from app.lab.positions import spot_of
 from app.lab.protocol import around_controls
 from app.lab.run import Run
@@ -52,18 +53,23 @@ class Plating(NamedTuple):
         options = options.model_copy(update={"volume": options.volume or layout.volume})
         return write_transfers(self.design, sources, self.wells, layout.well_order, options, limits)
 
-    def setup_sheet(self, plate: int | None) -> Download:
+    def setup_sheet(self, plate: int | None, format: SetupFormat = "csv") -> Download:
         plates = sorted({spot.plate for spot in self.wells.spots})
-        if plate is not None and plate not in plates:
-            raise InvalidInput(f"plate: {plate} is not one of {listing(plates)}")
-        named = dict(zip(self.wells.spots, self.design.pool_labels or (), strict=True))
-        for control in self.run.protocol.rules.controls:
+        if plate not in plates and (plate is not None or (format != "csv" and len(plates) > 1)):
+            raise InvalidInput(
+                (f"there is no plate {plate}" if plate else f"a {format} file holds one plate")
+                + f". Set plate_number to one of {listing(plates)}",
+                choices=Choices("plate_number", tuple(map(str, plates))),
+            )
+        rules, names = self.run.protocol.rules, self.design.pool_labels or ()
+        wells = [NamedWell(*spot, name) for spot, name in zip(self.wells.spots, names, strict=True)]
+        for control in rules.controls:
+            blank_for = (control.targets or rules.measured) if control.expect == "negative" else ()
             if well := parse_well(control.well):
-                named |= {Spot(number, well): control.name for number in plates}
-        rows: list[list[Cell]] = [
-            [str(spot.well), name, spot.plate]
-            for spot, name in sorted(named.items())
-            if plate in (None, spot.plate)
-        ]
-        suffix = ".csv" if plate is None else f"-plate{plate}.csv"
-        return Download(write_csv([["Well", "Sample Name", "Plate"], *rows]), CSV, suffix)
+                wells += [NamedWell(number, well, control.name, blank_for) for number in plates]
+        dyes = {name: target.dye for name, target in rules.targets.items()}
+        if internal := rules.internal_control:
+            dyes[internal.target] = internal.dye
+        shown = sorted(well for well in wells if plate in (None, well.plate))
+        sheet = write_setup(format, shown, self.wells.size, dyes)
+        return sheet._replace(suffix=f"-plate{plate}{sheet.suffix}") if plate else sheet

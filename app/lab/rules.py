@@ -60,6 +60,7 @@ class InternalControl(Options):
         description="A later Ct fails. By default, it must come before the `cutoff` or the "
         "`one_copy_ct` of a target.",
     )
+    dye: Label | None = Field(default=None, description="Such as VIC, for set-up sheets.")
 
 
 class Control(Options):

@@ -12,7 +12,9 @@ from app.api.bodies.uploads import LIGHT_BYTES, attachment, file_content
 from app.api.runs.desk import DeskDep
 from app.api.runs.routes import Entry, RunId, as_of
 from app.engine.core.options import Options
+from app.errors import InvalidInput
 from app.files.picklists import PlateMap, TransferOptions
+from app.files.picklists.setup_sheets import SetupFormat
 from app.files.tables.spreadsheet import CSV, TEXT, XLSX, Download
 from app.lab.bench import Plating
 from app.lab.reports import HTML, POLICY, write_report
@@ -29,7 +31,14 @@ class _ForRetests(Options):
 
 
 class SetupQuery(Options):
-    plate: int | None = Field(default=None, ge=1, description="Default: every plate.")
+    format: SetupFormat = Field(default="csv", description="An instrument's holds one plate.")
+    plate_number: int | None = Field(default=None, ge=1, description="Default: every plate.")
+    plate: int | None = Field(default=None, ge=1, description="Another name for `plate_number`.")
+
+    def sheet(self, plating: Plating) -> Download:
+        if self.plate and self.plate_number not in (None, self.plate):
+            raise InvalidInput("plate and plate_number mean the same: give only plate_number")
+        return plating.setup_sheet(self.plate_number or self.plate, self.format)
 
 
 class RetestSetupQuery(SetupQuery, _ForRetests):
@@ -74,14 +83,14 @@ async def download_run_picklist(
     "/setup",
     summary="Download the wells' names for the instrument",
     response_class=Response,
-    responses={200: {"content": file_content(CSV)}},
+    responses={200: {"content": file_content(CSV, TEXT)}},
 )
 async def download_setup(
     run_id: RunId, query: Annotated[SetupQuery, Query()], desk: DeskDep
 ) -> Response:
     """The names carry the run's code, so that its export cannot pass for another run's."""
     return await desk.show(
-        run_id, lambda run: _named(run, "setup", Plating.of_pools(run).setup_sheet(query.plate))
+        run_id, lambda run: _named(run, "setup", query.sheet(Plating.of_pools(run)))
     )
 
 
@@ -107,7 +116,7 @@ async def download_retest_picklist(
     "/retests/setup",
     summary="Download the retests' names for the instrument",
     response_class=Response,
-    responses={200: {"content": file_content(CSV)}},
+    responses={200: {"content": file_content(CSV, TEXT)}},
 )
 async def download_retest_setup(
     run_id: RunId, query: Annotated[RetestSetupQuery, Query()], desk: DeskDep
@@ -116,7 +125,7 @@ async def download_retest_setup(
 
     def write(run: Run) -> Response:
         plating = Plating.of_retests(run, query.target)
-        return _named(run, "retests-setup", plating.setup_sheet(query.plate))
+        return _named(run, "retests-setup", query.sheet(plating))
 
     return await desk.show(run_id, write)
 

@@ -22,13 +22,16 @@ def one_by_one(bench: Bench) -> Iterator[list[Cell]]:
 
 
 def volumes(bench: Bench) -> Iterator[list[Cell]]:
-    yield ["kind", "name", "plate", "well", "transfers", "total_ul"]
-    for kind, name, layout, counts in (
-        ("sample", bench.design.item_name, bench.sources, bench.draws()),
-        ("pool", bench.design.pool_name, bench.pools, bench.fills()),
+    """With a dead volume, a further column says what each well must hold."""
+    width = 7 if bench.dead_volume else 6
+    yield [*("kind", "name", "plate", "well", "transfers", "total_ul", "must_hold_ul")[:width]]
+    for kind, name, layout, counts, dead in (
+        ("sample", bench.design.item_name, bench.sources, bench.draws(), bench.dead_volume),
+        ("pool", bench.design.pool_name, bench.pools, bench.fills(), 0),
     ):
         for index, ((plate, well), count) in enumerate(zip(layout.spots, counts, strict=True)):
-            yield [kind, name(index), plate, str(well), count, digits(count * bench.volume)]
+            totals = digits(count * bench.volume), digits(count * bench.volume + dead)
+            yield [*(kind, name(index), plate, str(well), count, *totals)[:width]]
 
 
 def multichannel(bench: Bench, channels: int) -> Iterator[list[Cell]]:

@@ -10,13 +10,13 @@ from app.errors import InvalidInput
 from app.files.cells.wells import PlateSize, WellOrder
 
 _LOAD_NAME = r"^[a-z0-9][a-z0-9_.]{0,99}$"
-_FORMAT_OF = {
-    "source_labware": "opentrons",
-    "pool_labware": "opentrons",
-    "load": "opentrons",
-    "source_plate_type": "echo",
-    "droplet": "echo",
-    "channels": "multichannel",
+_FORMATS_OF = {
+    "source_labware": ["opentrons"],
+    "pool_labware": ["opentrons"],
+    "load": ["opentrons"],
+    "source_plate_type": ["echo", "volumes", "json"],
+    "droplet": ["echo"],
+    "channels": ["multichannel"],
 }
 
 
@@ -41,6 +41,12 @@ class TransferOptions(Options):
         le=1e6,
         description="Microlitres that a pool's well holds. Default: what the labware's name says.",
     )
+    dead_volume: float | None = Field(
+        default=None,
+        ge=0,
+        le=1e6,
+        description="Microlitres that stay in a source well. Default: `source_plate_type`'s, or 0.",
+    )
     source_labware: str | None = Field(
         default=None, pattern=_LOAD_NAME, description="Opentrons only: the item plates' load name."
     )
@@ -53,7 +59,7 @@ class TransferOptions(Options):
     source_plate_type: str | None = Field(
         default=None,
         pattern=r"^[A-Za-z0-9][A-Za-z0-9_.]{0,99}$",
-        description="Echo only: the item plates' type, such as `384PP_AQ_BP`.",
+        description="The item plates' type on an Echo, such as `384PP_AQ_BP`.",
     )
     droplet: float | None = Field(
         default=None,
@@ -67,17 +73,19 @@ class TransferOptions(Options):
 
     @property
     def microlitres(self) -> Decimal:
-        return Decimal(repr(self.volume or (0.5 if self.format == "echo" else 5)))
+        is_echo = self.format == "echo" or self.source_plate_type
+        return Decimal(repr(self.volume or (0.5 if is_echo else 5)))
 
     @property
     def droplet_nanolitres(self) -> Decimal:
         return Decimal(repr(self.droplet or 2.5))
 
     def refuse_inapplicable(self) -> None:
-        for name, format in _FORMAT_OF.items():
-            if getattr(self, name) is not None and self.format != format:
+        for name, formats in _FORMATS_OF.items():
+            if getattr(self, name) is not None and self.format not in formats:
                 raise InvalidInput(
-                    f"{name} applies to format={format} only", code="option_not_applicable"
+                    f"{name} applies to format={' or '.join(formats)} only",
+                    code="option_not_applicable",
                 )
 
 

@@ -29,6 +29,7 @@ class PlateMap(BaseModel):
     source_plate: PlateSize
     well_order: WellOrder
     volume: float = Field(description="Microlitres per transfer.")
+    dead_volume: float = Field(default=0, description="What each item's well must hold besides.")
     items: list[ItemWell]
     item_volumes: list[float] = Field(description="Microlitres to supply, dead volume aside.")
     pools: list[PoolWell]
@@ -48,7 +49,8 @@ def plate_map_json(bench: Bench, order: WellOrder) -> bytes:
         out.write(to_json([float(count * bench.volume) for count in counts]))
 
     sizes = {"plate": bench.pools.size, "source_plate": bench.sources.size}
-    out.write(to_json(sizes | {"well_order": order, "volume": float(bench.volume)})[:-1])
+    amounts = {"volume": float(bench.volume), "dead_volume": float(bench.dead_volume)}
+    out.write(to_json({**sizes, "well_order": order, **amounts})[:-1])
     write("item", bench.design.item_name, bench.sources, bench.draws())
     write("pool", bench.design.pool_name, bench.pools, bench.fills())
     out.write(b"}")

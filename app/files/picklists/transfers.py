@@ -16,6 +16,7 @@ class Bench(NamedTuple):
     sources: Layout
     pools: Layout
     volume: Decimal  # microlitres
+    dead_volume: Decimal = Decimal(0)  # what must stay in a source well
 
     def transfers(self) -> Iterator[tuple[int, Spot, int, Spot]]:
         """By plate of items, then plate of pools, so that each pair of plates is loaded once."""

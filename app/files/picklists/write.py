@@ -5,7 +5,7 @@ import io
 from app.engine.design import Design
 from app.files.cells.wells import Layout, PlateSize, WellOrder, lay_out
 from app.files.picklists.by_hand import multichannel, one_by_one, volumes
-from app.files.picklists.labware import check_fit, echo_source_size
+from app.files.picklists.labware import check_fit, dead_volume, echo_source_size
 from app.files.picklists.options import PicklistOptions, TransferOptions
 from app.files.picklists.plate_map import plate_map_json
 from app.files.picklists.robots import deck_for, echo, opentrons, tecan
@@ -39,7 +39,7 @@ def write_transfers(
 ) -> Download:
     """Item `i` is at `sources.spots[i]` and pool `p` at `pools.spots[p]`, with any gaps between."""
     options.refuse_inapplicable()
-    bench = Bench(design, sources, pools, options.microlitres)
+    bench = Bench(design, sources, pools, options.microlitres, dead_volume(options))
     check_fit(bench, options)
     if options.format == "json":
         return Download(plate_map_json(bench, order), "application/json", ".json")

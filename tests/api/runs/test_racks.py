@@ -36,7 +36,7 @@ def test_the_setup_sheet_names_filled_pools_for_the_run_and_has_the_controls(cli
         **{f"A{pool}": f"{run['code']}-P{pool}" for pool in range(2, 13)},
         **{"H11": "NEG", "H12": "Mix 3"},
     }
-    assert "plate: 2" in refusal(client.get(f"/v1/runs/{run['id']}/setup?plate=2"), 422)
+    assert "no plate 2" in refusal(client.get(f"/v1/runs/{run['id']}/setup?plate=2"), 422)
 
 
 def test_a_scanners_file_starts_a_run_and_is_recognised_if_it_comes_again(client):

@@ -102,7 +102,7 @@ def test_opentrons_loads_make_each_transfer_once_within_the_deck():
             "a sample must supply 1 × 500",
             360,
         ),
-        ({"format": "echo", "volume": 20, "source_plate_type": "384LDV_AQ_B2"}, "holds 14 µL", 14),
+        ({"format": "echo", "volume": 20, "source_plate_type": "384LDV_AQ_B2"}, "holds 14 µL", 11),
         ({"format": "echo", "droplet": 25, "pool_capacity": 10}, "holds 10 µL", 0.3),
         ({"format": "tecan", "pool_capacity": 100}, "holds 100 µL", 3.1),
     ],
@@ -134,6 +134,17 @@ def test_an_echos_source_plate_type_is_written_and_sets_the_wells():
     rows = table_of(picklist(POOLS_OF_32, format="echo", source_plate_type="384PP_AQ_BP"))
     assert rows[0][-1] == "Source Plate Type"
     assert rows[-1] == ["Samples1", "P24", "Pools1", "A12", "500", "384PP_AQ_BP"]
+
+
+def test_a_source_well_keeps_its_dead_volume():
+    design, echo = Design.from_pools([[0], [0, 1]]), {"source_plate_type": "384PP_AQ_BP"}
+    picklist(design, format="echo", volume=25, **echo)
+    with pytest.raises(InvalidInput, match=r"dead volume of 15 = 67 µL.*65 µL: volume=25 fits"):
+        picklist(design, format="echo", volume=26, **echo)
+    picklist(design, format="echo", volume=26, dead_volume=12, **echo)
+    table = table_of(picklist(design, format="volumes", **echo))
+    assert [row[-1] for row in table] == ["must_hold_ul", "16", "15.5", "0.5", "1"]
+    assert json.loads(picklist(design, format="json", **echo).content)["dead_volume"] == 15
 
 
 def test_the_user_is_told_what_each_pool_holds_and_each_sample_supplies():
