@@ -33,6 +33,10 @@ Label = Annotated[
     Field(min_length=1, max_length=100, pattern=r"^[^\x00-\x1f\x7f]*$"),
     AfterValidator(_visible),
 ]
+Dye = Annotated[
+    Label | None,
+    Field(description="Such as FAM, for set-up sheets.", exclude_if=lambda dye: dye is None),
+]
 Prevalence = Annotated[Real, Field(gt=0, lt=1)]
 MOST_TARGETS = 32
 UNNAMED_TARGET = "Target"  # as a protocol's only one, it stands for a file's only one
@@ -50,7 +54,7 @@ class Target(Options):
     prevalence: Prevalence | None = Field(
         default=None, description="Estimated from each run's results if left out."
     )
-    dye: Label | None = Field(default=None, description="Such as FAM, for set-up sheets.")
+    dye: Dye = None
 
 
 class InternalControl(Options):
@@ -60,7 +64,7 @@ class InternalControl(Options):
         description="A later Ct fails. By default, it must come before the `cutoff` or the "
         "`one_copy_ct` of a target.",
     )
-    dye: Label | None = Field(default=None, description="Such as VIC, for set-up sheets.")
+    dye: Dye = None
 
 
 class Control(Options):

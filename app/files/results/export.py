@@ -8,7 +8,7 @@ from typing import Any
 from app.engine.assays import Assay
 from app.errors import quote
 from app.files.cells.problems import invalid
-from app.files.results.judging import WellResult, judge, spot, vouched
+from app.files.results.judging import WellResult, judge, spot
 from app.files.results.layouts.asides import account_for
 from app.files.results.layouts.locate import find_results, open_results
 from app.files.results.options import ReadingOptions
@@ -64,13 +64,20 @@ class Export:
             return self._stated_controls
         if is_internal_control(decoded):
             return []
-        named = list(filter(is_internal_control, self.targets))[:_MOST_CONTROLS]
-        return [name for name in named if any(r.value for r in self._targets.require(name)[1])]
+        named = list(filter(is_internal_control, self.targets))[:_MOST_TARGETS]
+        spots = {name: {spot(r) for r in self._select(name)[1] if r.value} for name in named}
+        own = set(map(spot, self._select(target)[1]))
+        if any(own & each for each in spots.values()):
+            # It has a control of its own, so one that shares wells only with others is theirs.
+            tests = set(self.targets).difference(named)
+            others = {spot(r) for r in self.results.records if (r.target or r.dye) in tests}
+            named = [name for name in named if spots[name] & own or not spots[name] & others]
+        return [name for name in named if spots[name]][:_MOST_CONTROLS]
 
     def wells(
         self, target: str | None, assay: Assay, controls: Iterable[str] | None = None
     ) -> list[WellResult]:
-        """Every well of the target, in the file's order. Its negatives need the `controls`."""
+        """Every well of the target, in the file's order. `controls` are no other targets."""
         name, records = self._select(target)
         instrument, brief, own = self.results.instrument, self.brief, caseless(name or "")
         others = {caseless(t) for t in self.targets if not is_internal_control(t)} - {own}
@@ -80,14 +87,10 @@ class Export:
             for record in (self.results.records if others else ())
             if caseless(record.target or record.dye) in others and brief.terms.shows(record.value)
         }
-        wells = [
+        return [
             judge(record, assay, instrument, brief, bool(elsewhere) and spot(record) in elsewhere)
             for record in records
         ]
-        required = brief.options.internal_control is not None
-        for control in controls or ():
-            wells = vouched(wells, self._targets.require(control)[1], assay, brief, required)
-        return wells
 
     def stray_controls(self, target: str | None, assay: Assay) -> list[WellResult]:
         """Controls that stand apart from the results, or whose rows name no target."""
@@ -140,6 +143,12 @@ def read_export(data: bytes, options: ReadingOptions, limits: Limits, sought: So
         raise invalid("the file has headings, but no results below them")
     others = [t for t in opened.tables if t is not table and t.sheet not in results.other_sheets]
     results.asides += opened.asides
+    for sheet in (other.sheet or "" for other in others if options.internal_control is None):
+        if is_internal_control(sheet):
+            results.warnings.append(
+                f"The sheet {quote(sheet)} may hold an internal control, and was not checked. To "
+                "use it, give `target` and `internal_control`, and no `sheet`."
+            )
     account_for(results, others, brief)
     return Export(opened.source, table, results, brief)
 

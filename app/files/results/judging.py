@@ -1,6 +1,5 @@
 """One well's outcome, from its result, its flags and its internal control."""
 
-from collections import defaultdict
 from enum import Enum
 from typing import NamedTuple
 
@@ -9,8 +8,9 @@ from app.errors import quote
 from app.files.cells.wells import parse_well
 from app.files.results.instruments import Instrument
 from app.files.results.records import Brief, Record
-from app.files.results.wording.flags import Flag, Verdict, alarm_in, is_fine, is_nothing
+from app.files.results.wording.flags import Flag, Verdict, alarm_in, is_nothing
 from app.files.results.wording.names import caseless
+from app.files.results.wording.values import spelling
 
 _NO_FLAG = Flag(Verdict.FINE, "")
 
@@ -61,7 +61,13 @@ def judge(
         flags.append(Flag(alarm, quote(record.value)))
     flag = max(flags, default=_NO_FLAG)
     said = {each.verdict: each for each in flags}
-    amplified = terms.is_signal(record.value, assay)
+    is_silent = assay.cell == "ct" and spelling(record.value) in instrument.silent
+    amplified = terms.is_signal(record.value, assay) and not is_silent
+    is_ct = assay.cell == "ct" and terms.shows(record.value) and not is_silent
+    is_overruled = instrument.calls_overrule and Verdict.POSITIVE not in said
+    if is_overruled and Verdict.NEGATIVE in said and flag.verdict <= Verdict.CAUTION and is_ct:
+        caution = f"{said[Verdict.NEGATIVE].text}, so its Ct of {record.value} was set aside"
+        return WellResult(record, 0, False, caution=caution, amplified_other=amplified_other)
     well = WellResult(record, None, amplified, flag=flag, amplified_other=amplified_other)
     if flag.verdict >= Verdict.UNKNOWN:
         return well._replace(gap=Gap.UNKNOWN if flag.verdict is Verdict.UNKNOWN else Gap.FLAGGED)
@@ -92,44 +98,3 @@ def _read(
     if outcome is None and called_negative and not instrument.writes_ct and is_nothing(cell):
         return None if brief.terms.added(cell) else 0
     return outcome
-
-
-def vouched(
-    wells: list[WellResult], controls: list[Record], assay: Assay, brief: Brief, required: bool
-) -> list[WellResult]:
-    """A negative counts only if its control amplified: in its own well, or else under its name.
-
-    Unless the control is `required`, or most wells have it, one without it is left as it is.
-    """
-    found: dict[object, list[Record]] = defaultdict(list)
-    for record in controls:
-        for where in _ties(record):
-            found[where].append(record)
-    # One that failed, if any did.
-    telling = {
-        where: min(records, key=lambda record: _passes(record, assay, brief))
-        for where, records in found.items()
-    }
-    own = [next((telling[at] for at in _ties(w.record) if at in telling), None) for w in wells]
-    required |= 2 * own.count(None) < len(own)
-    checked = []
-    for well, control in zip(wells, own, strict=True):
-        if control is not None:
-            well = well._replace(control=control.value)
-        failed = required if control is None else not _passes(control, assay, brief)
-        if failed and well.outcome is not None and not well.amplified:
-            well = well._replace(outcome=None, gap=Gap.CONTROL, caution="")
-        checked.append(well)
-    return checked
-
-
-def _ties(record: Record) -> list[tuple[object, ...]]:
-    """The closest first."""
-    ties = [(id(record.table), record.row, record.name), spot(record)]
-    return [*ties, (record.run, caseless(record.name))] if record.name else ties
-
-
-def _passes(control: Record, assay: Assay, brief: Brief) -> bool:
-    if any(flag.verdict >= Verdict.UNKNOWN for flag in control.flags):
-        return False
-    return brief.terms.is_signal(control.value, assay) or is_fine(control.value)

@@ -1,6 +1,5 @@
 """Picking one target and one run from a file that has several."""
 
-from collections import defaultdict
 from collections.abc import Callable
 
 from app.errors import quote
@@ -29,6 +28,9 @@ class Targets:
             lambda target, dye: caseless(target) == plain,
             lambda target, dye: caseless(dye) == plain,
             lambda target, dye: target_key(target or dye) == short,
+            lambda target, dye: (
+                short in map(target_key, (dye, f"{target} {dye}", f"{dye} {target}"))
+            ),
             lambda target, dye: self._titled and mentions(target, short),
         )
         for test in tests if short else tests[:2] if plain else ():
@@ -69,11 +71,8 @@ class Targets:
 def select_run(records: list[Record], wanted: str | None) -> list[Record]:
     if wanted is None:
         return records
-    for runs in ([record.run for record in records], [record.plate for record in records]):
-        by_run: dict[str, list[Record]] = defaultdict(list)
-        for record, run in zip(records, runs, strict=True):
-            by_run[caseless(run)].append(record)
-        if caseless(wanted) and (kept := by_run.get(caseless(wanted))):
+    for name in ("{0.run}", "{0.plate}", "{0.run}_{0.dye}") if caseless(wanted) else ():
+        if kept := [r for r in records if caseless(name.format(r)) == caseless(wanted)]:
             return kept
     if not (known := runs_in(records)):
         raise invalid(f"run: {quote(wanted)} was asked for, but the file has no column of runs")

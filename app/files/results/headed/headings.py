@@ -38,6 +38,7 @@ _ROLES = {
 # Beside `Ct`, these words make a statistic or a setting, not a well's result.
 _DERIVED = {"sd", "se", "std", "stddev", "stdev", "dev", "error", "conf", "confidence", "threshold"}
 _DERIVED |= {"delta", "δ", "δδ", "dd", "eq", "equivalent", "adjusted", "min", "max", "cutoff", "cv"}
+_CT = re.compile(r"(thresholdcycle|cyclethreshold|quantificationcycle|crossingpoint)(c[tqp])?")
 _MEANS = {"mean", "avg", "average", "median"}
 _REPLICATE = re.compile(r"(?:c[tqp]|crt)?rep(?:licate|eat)?\d+(?:c[tqp]|crt)?")
 _COUNTERS = {"", "no", "nr", "n", "num", "number", "index", "idx", "row", "line", "unnamed0", "x"}
@@ -73,7 +74,8 @@ _ROUTINE = re.compile(
     r"|time|day|operator|user|analyst|technician|initials|by|lot|kit|batch|rack|site|lab|ward"
     r"|location|source|project|study|instrument|serial|file|units?|volume|quantity|sq|conc\w*"
     r"|dilution|quencher|reference|auto\w*|baseline|threshold|standard|tm\d?|temp\w*|score|type"
-    r"|efficiency|slope|method|expected|truth|previous|prior|size|weight|age|sex|edited|matrix)\b"
+    r"|efficiency|slope|method|expected|truth|previous|prior|size|weight|age|sex|matrix"
+    r"|edited(?! call))\b"
 )
 # These only say whose the next word is: `Sample volume` is routine, and `Sample state` is not.
 _OWNER = re.compile(r"^(samples?|specimen|instrument|user|operator|lab|kit|lot|volume|threshold) ")
@@ -101,7 +103,7 @@ def find_roles(header: Row) -> dict[str, int]:
 def measure_named(heading: str) -> Measure | None:
     """The kind of result that the heading promises."""
     parts, plain = set(words(heading)), key(heading)
-    if plain.removesuffix("values").removesuffix("value") in CT_WORDS:
+    if plain.removesuffix("values").removesuffix("value") in CT_WORDS or _CT.fullmatch(plain):
         return "ct"
     if flag_named(heading) not in (None, "call"):
         return None

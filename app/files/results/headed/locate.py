@@ -108,6 +108,8 @@ def _rank(row: Row, below: list[Row], brief: Brief) -> int:
     keys = set(map(key, row.filled))
     if options.column is not None and key(options.column) in keys:
         return 4
+    if options.column is None and "ct" in recognise(row.cells).columns:
+        return 5
     roles = find_roles(row)
     named = [at for at, cell in enumerate(row.cells) if measure_named(cell)]
     if not KEYS.isdisjoint(roles) or any(key(heading) in keys for heading in stated if heading):

@@ -67,6 +67,8 @@ def choose_results(
         if not are_cts:  # where the overall result is NA, as a control's is, nothing denies it
             shown |= {r for c in named for r, cell in c.cells.items() if terms.shows(cell) is None}
         rivals = [c for c in others if _is_rival(c, shown, all_show, are_cts, terms)]
+        if measure_named(named[0].heading) == "mean ct":
+            rivals += [c for c in others if c.holds_cts()]  # it may hold each well's own
         if are_cts and instrument is TABLE:
             rivals += [c for c in others if _has_further_cts(c, shown, n_rows)]
     chosen = {*named, *rivals}

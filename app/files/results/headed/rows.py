@@ -1,10 +1,12 @@
 """The rows under one set of headings, as records."""
 
+import re
 from collections import defaultdict
 from collections.abc import Iterator
 from functools import cached_property
 
 from app.errors import quote
+from app.files.cells.headings import key
 from app.files.cells.labels import restore
 from app.files.cells.problems import invalid
 from app.files.cells.wells import PlateSize, parse_well
@@ -24,6 +26,7 @@ from app.files.results.records import Brief, Record
 from app.files.results.wording.flags import Flag, Verdict, answer_in, doubt_in
 from app.files.results.wording.names import is_bare_number
 from app.files.results.wording.tasks import plain_role, role_of
+from app.files.results.wording.values import spelling
 from app.files.tables.table import Row, Table
 
 _NOWHERE = Column(0, "")
@@ -44,12 +47,14 @@ class Headed:
         self.table, self.header, self.body = table, header, body
         self.instrument, self.brief = instrument, brief
         columns = split_columns(header, body, instrument.placeholder)
-        self.named, self.stated, ignored = find_stated(header, columns, brief, strict=is_main)
+        self.named, self.stated, ignored = find_stated(header, columns, instrument, brief, is_main)
         self._columns = [c for c in columns if c not in ignored and c not in self.named]
+        self.target_beside = {} if "target" in self.stated else _targets_beside(columns, instrument)
+        self._columns = [c for c in self._columns if c not in self.target_beside.values()]
         self.roles = find_keys(header, self._columns, self.stated, brief)
         if "replicate" in self.roles and self.roles["replicate"].mostly(_is_word_of_yes_or_no):
             del self.roles["replicate"]  # `Repeat` asks for one
-        self.used = set(self.named)
+        self.used = {*self.named, *self.target_beside.values()}
         self.warnings: list[str] = []
 
     @property
@@ -99,6 +104,11 @@ class Headed:
             target, dye = (cells.get(number, "") for cells in named[3:])
             for column, heading in targets.items():
                 is_control = measures is not None and column in measures.controls
+                what = (heading, "") if is_control else (f"{target} {heading}".strip(), dye)
+                if beside := self.target_beside.get(column):
+                    if number not in beside.cells and number not in column.cells:
+                        continue
+                    what = beside.cells.get(number, ""), column.heading[2:].strip()
                 yield Record(
                     self.table,
                     number,
@@ -108,8 +118,7 @@ class Headed:
                     well,
                     of_plate,
                     run,
-                    heading if is_control else f"{target} {heading}".strip(),
-                    "" if is_control else dye,
+                    *what,
                     tasks.get(number) or tasks.get(first.number, ""),
                     tuple(flags[column].get(number, ())),
                 )
@@ -166,7 +175,7 @@ class Headed:
         taken = {c for role, c in self.roles.items() if role not in ("task", "status")}
         taken.update(results)
         flags: dict[Column, dict[int, list[Flag]]] = {c: defaultdict(list) for c in results}
-        terms, n_flags = self.brief.terms, 0
+        terms, silent, n_flags = self.brief.terms, self.instrument.silent, 0
         others = {c for c in self.free if self.named and is_another_target(c, results[0], terms)}
         shown = {row for c in others for row, cell in c.cells.items() if terms.shows(cell)}
         for column in self._columns:
@@ -191,7 +200,9 @@ class Headed:
                 n_flags += len(found)
                 self.brief.limits.check("max_file_cells", n_flags, "flags on results")
                 for row, flag in found.items():
-                    flags[result][row].append(flag)
+                    is_usual = key(column.cells.get(row, "")) == self.instrument.beside_silent != ""
+                    if not (is_usual and spelling(result.cells.get(row, "")) in silent):
+                        flags[result][row].append(flag)
         return flags
 
     @cached_property
@@ -212,13 +223,21 @@ class Headed:
         return Pools(rows, {r for r, cell in results[0].cells.items() if r in rows and shows(cell)})
 
 
+def _targets_beside(columns: list[Column], instrument: Instrument) -> dict[Column, Column]:
+    filled = {key(column.heading): column for column in columns if column.cells}
+    return {
+        column: filled[match.expand(heading)]
+        for column in columns
+        for pattern, heading in instrument.target_beside.items()
+        if (match := re.fullmatch(pattern, key(column.heading))) and match.expand(heading) in filled
+    }
+
+
 def _is_task(cell: str, instrument: Instrument) -> bool:
     is_remark = (
         len(cell.split()) > 3
         or "(" in cell[1:]
-        or any(
-            phrase in "".join(filter(str.isalnum, cell.casefold())) for phrase in instrument.phrases
-        )
+        or any(phrase in key(cell) for phrase in instrument.phrases)
     )
     return not is_remark and plain_role(cell) is not None
 

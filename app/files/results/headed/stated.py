@@ -1,10 +1,13 @@
-"""The columns that the user named."""
+"""The columns that the user named, and those that the instrument is known to use."""
 
+import re
 from typing import NamedTuple
 
 from app.errors import quote
+from app.files.cells.headings import key
 from app.files.cells.problems import invalid
 from app.files.results.headed.columns import Column
+from app.files.results.instruments import Instrument
 from app.files.results.records import Brief
 from app.files.tables.named_column import columns_headed, named_column
 from app.files.tables.table import Row
@@ -16,7 +19,9 @@ class Stated(NamedTuple):
     ignored: set[Column]
 
 
-def find_stated(header: Row, columns: list[Column], brief: Brief, strict: bool) -> Stated:
+def find_stated(
+    header: Row, columns: list[Column], instrument: Instrument, brief: Brief, strict: bool
+) -> Stated:
     """If `strict`, a column that is named for a role must be there."""
     options = brief.options
     by_index = {column.index: column for column in columns}
@@ -46,4 +51,15 @@ def find_stated(header: Row, columns: list[Column], brief: Brief, strict: bool) 
                 raise invalid(f"`{first}` and `{parameter}` both name {quote(column.title)}")
             stated.roles[role] = column
     ignored.difference_update(taken)
+    for role, pattern in instrument.columns.items():
+        found = [c for c in columns if re.fullmatch(pattern, key(c.heading))]
+        found = [c for c in found if c.cells and c not in taken and c not in ignored]
+        if role == "ignore":
+            ignored.update(found)
+        elif role == "ct":
+            stated.results.extend(found if brief.sought.prefer_ct and not options.column else ())
+        elif (
+            found and len(stated.results) < 2
+        ):  # a Biomark has a `Name` for the sample, then the target
+            stated.roles.setdefault(role, found[-1])
     return stated

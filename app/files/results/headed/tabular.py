@@ -82,9 +82,10 @@ def _read_alike(
     found = Headed(table, header, body, instrument, brief, is_main)
     qualify(found.named or found.free, blocks[0].above, brief)
     chosen = found.named or choose_results(found.free, instrument, brief, len(body))
+    is_stated = brief.options.column or "ct" in instrument.columns
     if is_main:
         chosen = chosen or last_resort(found.free, instrument, brief.terms)
-    elif (brief.options.column and not found.named) or not any(_is_sure(c, brief) for c in chosen):
+    elif (is_stated and not found.named) or not any(_is_sure(c, brief) for c in chosen):
         return []
     measures = name_targets(chosen, found.free, "target" in found.roles, brief)
     if is_main and len(chosen) == 1 and not found.named and instrument is TABLE:
@@ -143,6 +144,9 @@ def _without_notes(body: list[Row], brief: Brief) -> list[Row]:
         and (width > 4 or not any(map(brief.terms.is_value, row.filled)))
         and is_note(row, brief)
     }
+    # As in `Slope,-3.3,cycles/log decade` below an export.
+    short = (row for row in body if width > 8 and len(row.cells) == 3 and row.cell(0).isalpha())
+    notes.update(row.number for row in short if is_note(row, brief))
     notes.update(row.number for above, row in pairwise(body) if is_footnote(row, above, brief))
     return (
         body

@@ -7,30 +7,35 @@ from typing import NamedTuple
 from app.files.cells.problems import invalid, listing
 from app.files.results.headed.locate import locate_by_key, locate_by_names, locate_table
 from app.files.results.headed.tabular import read_tables
-from app.files.results.instruments import RDML
+from app.files.results.instruments import RDML, Instrument, recognise
 from app.files.results.layouts.bare import locate_bare
 from app.files.results.layouts.from_json import beside_outcomes, table_from_json
 from app.files.results.layouts.grid import locate_abreast, locate_grid
 from app.files.results.layouts.rdml import read_rdml
 from app.files.results.layouts.recast import locate_turned
 from app.files.results.records import Aside, Brief, Results
+from app.files.results.wording.flags import is_alarm
 from app.files.results.wording.names import mentions
+from app.files.results.wording.tasks import is_internal_control
 from app.files.tables.source import Candidate, Source, choose_sheet, open_source
 from app.files.tables.table import Table
+
+_Sheets = list[tuple[Table, Candidate[Results]]]
 
 
 class Opened(NamedTuple):
     source: Source
     tables: tuple[Table, ...]
     asides: Sequence[Aside] = ()
+    maker: Instrument = RDML
 
 
 def open_results(data: bytes, brief: Brief) -> Opened:
     options, limits = brief.options, brief.limits
-    if reactions := read_rdml(data, limits):
+    if rdml := read_rdml(data, limits):
         if options.sheet or options.delimiter or options.encoding:
             raise invalid("`sheet`, `delimiter` and `encoding` do not apply to an RDML file")
-        return Opened(Source("rdml", "XML"), (reactions,))
+        return Opened(Source("rdml", "XML"), (rdml[0],), maker=rdml[1])
     source = open_source(data, options, limits)
     if source.format == "json":
         value = source.json(limits)
@@ -41,8 +46,8 @@ def open_results(data: bytes, brief: Brief) -> Opened:
 
 def locate(opened: Opened, table: Table, brief: Brief) -> Candidate[Results] | None:
     if opened.source.format == "rdml":
-        header = table.rows[0]
-        return Candidate(4, partial(read_tables, table, table.rows, header, brief, RDML), header)
+        read = partial(read_tables, table, table.rows, table.rows[0], brief, opened.maker)
+        return Candidate(4, read, table.rows[0])
     found = [locate_grid(table, brief), locate_table(table, brief)]
     return (
         max(filter(None, found), key=lambda candidate: candidate.rank, default=None)
@@ -59,10 +64,8 @@ def find_results(opened: Opened, brief: Brief) -> tuple[Table, Results]:
     found = {id(table): locate(opened, table, brief) for table in opened.tables if table.rows}
     top = max((candidate.rank for candidate in found.values() if candidate), default=0)
     best = [(t, c) for t in opened.tables if (c := found.get(id(t))) and c.rank == top]
-    if len(best) > 1 and brief.targets:
-        named = [(t, c) for t, c in best if any(mentions(t.sheet or "", k) for k in brief.targets)]
-        if len(named) >= len(brief.targets):
-            return named[0][0], _as_targets(named)
+    if sheets := _sheets_of_targets(best, brief):
+        return sheets[0][0], _as_targets(sheets)
     # A few rows that name no pool, such as the controls, are no rival to the plate.
     plates = [
         (t, c) for t, c in best if len(t.rows) > min(brief.n_names, 12) or _has_names(t, brief)
@@ -86,7 +89,26 @@ def _has_names(table: Table, brief: Brief) -> bool:
     return any(brief.is_name(cell) for row in table.rows for cell in row.filled)
 
 
-def _as_targets(sheets: list[tuple[Table, Candidate[Results]]]) -> Results:
+def _sheets_of_targets(sheets: _Sheets, brief: Brief) -> _Sheets:
+    """All that are like a target's sheet: a control's must count, and no flag may cross over."""
+    known = [(t, c) for t, c in sheets if recognise(_headings(c)).sheet_for_each_target]
+    sheets = known or sheets
+    named = [(t, c) for t, c in sheets if any(mentions(t.sheet or "", k) for k in brief.targets)]
+    if len(sheets) < 2:
+        return named if known else []
+    if not known and not 0 < len(brief.targets) <= len(named):
+        named = [(t, c) for t, c in sheets if is_internal_control(t.sheet or "")]
+    shapes = [_headings(c) for _, c in known or named]
+    alike = [(t, c) for t, c in sheets if _headings(c) in shapes and not is_alarm(t.sheet or "")]
+    found = named + [each for each in alike if each not in named]
+    return found if len(found) > 1 or brief.targets else []
+
+
+def _headings(candidate: Candidate[Results]) -> list[str]:
+    return candidate.header.cells if candidate.header else []
+
+
+def _as_targets(sheets: _Sheets) -> Results:
     """Some instruments save a sheet for each target."""
     parts = [(table.sheet or "", candidate.read()) for table, candidate in sheets]
     for sheet, part in parts:
@@ -99,4 +121,5 @@ def _as_targets(sheets: list[tuple[Table, Candidate[Results]]]) -> Results:
         results.asides += part.asides
         results.unused += part.unused
         results.warnings += part.warnings
+        results.controls |= part.controls
     return results

@@ -15,7 +15,8 @@ def _control(sign: str, mark: str, others: str) -> re.Pattern[str]:
     word = rf"{sign}(?:[ai]ti[a-z]{{1,3}})?"
     return re.compile(
         rf"(?<![a-z])(?:{word}[\W_]{{0,3}}(?:[a-z]+ )?{_CONTROL}|{_CONTROL}[\W_]{{0,3}}{word}"
-        rf"|{others})(?![a-z])|(?:^{mark}(?:ve)?|\({mark}\)) ?(?:{_CONTROL}|c)\b"
+        rf"|[ck][\W_]?{word}|{word}[\W_]?[ck]|{others})(?![a-z])"
+        rf"|(?:^{mark}(?:ve)?|\({mark}\)) ?(?:{_CONTROL}|c)\b"
         rf"|^(?:{_CONTROL}|[ck]) ?\(?{mark}\)?$"
     )
 
@@ -24,10 +25,10 @@ _PLAIN: dict[Role, re.Pattern[str]] = {
     "negative": _control(
         "neg",
         "-",
-        r"ntc|nrt|nec|nac|negc|no[\W_]{0,3}(?:template|rt)|extraction blank"
+        r"ntc|nrt|nec|nac|no[\W_]{0,3}(?:template|rt)|extraction blank"
         r"|[阴陰]性[对対對]照",
     ),
-    "positive": _control("pos", r"\+", r"ptc|pec|posc|ncovpc|[阳陽]性[对対對]照"),
+    "positive": _control("pos", r"\+", r"ptc|pec|(?:lo|hi)pos|ncovpc|[阳陽]性[对対對]照"),
     "standard": re.compile(r"^(?:std|standards?|calibrator|calib|cal(?= ?\d*$))(?![a-z])"),
 }
 # These are also initials, results and kinds of sample, so they count only as a well's name or task.
@@ -47,7 +48,7 @@ _SPECIMEN = re.compile(
 )
 _DATED = re.compile(r"[ _-]20\d\d-?[01]\d-?[0-3]\d$")
 _INTERNAL = re.compile(
-    r"(?<![a-z0-9])(?:i[pa]?c|rp|rnase[\W_]?p|rpp30|ms2|spc|phhv|eav|xeno|gapdh|actb|b2m|18s"
+    r"(?<![a-z0-9])(?:i[pa]?c|icresponse|rp|rnase[\W_]?p|rpp30|ms2|spc|phhv|eav|xeno|gapdh|actb|b2m|18s"
     rf"|(?:int|extr|proc|inhib|endo|ampl)[a-z]*[\W_]{{0,2}}{_CONTROL}|(?:control|ctrl)[\W_]c[tqp]"
     r"|c[tqp][\W_](?:control|ctrl))(?![a-z0-9])"
 )

@@ -32,6 +32,11 @@ _HEDGE = re.compile(rf"\b({_VERDICT}|not?|non|presum\w+|possibl\w+|probabl\w+|fa
 _NUMBER = re.compile(r"[-+]?(?:[0-9]+(?:[.,][0-9]*)?|[.,][0-9]+)(?:[eE][-+]?[0-9]{1,3})?")
 _WITH_CT = re.compile(r"(?i) ?\((?:c[tqp][ :=]*)?\d\d[.,]?\d*\)$")  # as in `Positive (Ct 27.4)`
 _TITER = re.compile(r"(?i)>? ?(\d[\d.,e+]*) ?(?:cp|copies|iu) ?/ ?[mµu]l")
+# Windows programs write NaN in the user's language.
+_NAN = re.compile(
+    r"n\.?def\.?|neun|nonnumerique|nonunnumero(reale)?|nan\(.*\)|niejestliczba|nenicislo|nemszam"
+    r"|epaluku|¤¤¤|нечисло|非数字|非數值"
+)
 _DASHES = str.maketrans("−–—", "---")
 USE_CT = "set assay=ct and a `cutoff`, as in cutoff=38, or assay=qpcr"
 _HIGHEST_CT = 100
@@ -58,7 +63,8 @@ def _bound(cell: str) -> float | None:
 def spelling(cell: str) -> str | float:
     """What `-1` and `-1,00` share, or `No Ct` and `NOCT`. Mere punctuation is no blank."""
     number = number_in(cell)
-    return (plain_word(folded(_tidy(cell))) or cell) if number is None else number
+    word = (plain_word(folded(_tidy(cell))) or cell) if number is None else number
+    return "nan" if isinstance(word, str) and _NAN.fullmatch(word) else word
 
 
 class Vocabulary:
