@@ -11,9 +11,9 @@ from app.files.designs.lists import draft_of, read_lists
 from app.files.designs.members.entries import read_cells
 from app.files.designs.options import NO_OPTIONS, USUAL_LIMITS, DesignOptions
 from app.files.designs.parts.blocks import read_sheet
+from app.files.designs.parts.non_members import only_members
 from app.files.designs.parts.roles import is_plural, role_of
 from app.files.designs.parts.sides import choose_sides
-from app.files.designs.parts.strays import without_strays
 from app.files.tables.named_column import columns_headed
 from app.files.tables.table import Row, Table
 from app.files.tables.unused import unused_columns
@@ -94,7 +94,7 @@ def read_headed(
     sides = choose_sides(sheet)
     given = options.item_column if sides.side == "pools" else options.pool_column
     if len(given) < len(sides.members):
-        sides = sides._replace(members=without_strays(sheet, sides.label, sides.members))
+        sides = sides._replace(members=only_members(sheet, sides.label, sides.members))
     first = sides.members[0]
     is_count = is_plural(first.heading) and first.form == "number" and not given
     has_one_each = sides.side == "pools" and len(sides.members) == 1 and not sides.label.repeats

@@ -12,10 +12,10 @@ from app.files.designs.lists import read_lists
 from app.files.designs.members.forms import form, is_filler
 from app.files.designs.options import NO_OPTIONS, USUAL_LIMITS, DesignOptions
 from app.files.designs.parts.blocks import read_sheet
-from app.files.designs.parts.columns import Column
+from app.files.designs.parts.columns import DesignColumn
+from app.files.designs.parts.non_members import only_members
 from app.files.designs.parts.sheet import Sheet, Sides
 from app.files.designs.parts.sides import choose_sides
-from app.files.designs.parts.strays import without_strays
 from app.files.tables.table import Row, Table
 from app.limits import Limits
 
@@ -49,7 +49,7 @@ def read_headless(
         layout = layout or _layout(table, _entries(sheet, sides))
     if layout == "unnamed":
         numbers = {row.number: str(at) for at, row in enumerate(sheet.rows, 1)}
-        sides = Sides(Column(-1, "", numbers), without_strays(sheet, None, sheet.columns), None)
+        sides = Sides(DesignColumn(-1, "", numbers), only_members(sheet, None, sheet.columns), None)
     return read_lists(sheet, sides, layout, limits)
 
 
@@ -74,7 +74,7 @@ def _labelled(sheet: Sheet) -> Sides:
         label, *members = members
     if not members:
         raise invalid(f"{label} stands alone: a design needs pools and items")
-    return Sides(label, without_strays(sheet, label, members), None)
+    return Sides(label, only_members(sheet, label, members), None)
 
 
 def _entries(sheet: Sheet, sides: Sides) -> list[Entry]:

@@ -9,8 +9,8 @@ from app.files.cells.problems import ambiguous, invalid, listing
 from app.files.designs.draft import DesignLayout, Draft, Entry, check_labels
 from app.files.designs.members.entries import read_cells
 from app.files.designs.members.splitting import find_lists, parts_of
-from app.files.designs.parts.leftovers import check_entries, check_rivals, rows_left_out
 from app.files.designs.parts.merged import fill_down, is_evenly_spaced
+from app.files.designs.parts.other_columns import check_entries, check_rivals, rows_left_out
 from app.files.designs.parts.plates import check_twins, plate_columns, tell_apart
 from app.files.designs.parts.roles import is_plural
 from app.files.designs.parts.sheet import Sheet, Sides

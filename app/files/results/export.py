@@ -9,10 +9,10 @@ from app.engine.assays import Assay
 from app.errors import quote
 from app.files.cells.problems import invalid
 from app.files.results.judging import WellResult, judge, spot
-from app.files.results.layouts.asides import account_for
 from app.files.results.layouts.locate import find_results, open_results
+from app.files.results.layouts.other_rows import account_for
 from app.files.results.options import ReadingOptions
-from app.files.results.records import Brief, Record, Results, Sought
+from app.files.results.records import Expected, ReadContext, Record, Results
 from app.files.results.selecting import Targets, select_run
 from app.files.results.wording.names import caseless, mentions, target_key
 from app.files.results.wording.tasks import is_internal_control
@@ -29,7 +29,11 @@ class Export:
     source: Source
     table: Table
     results: Results
-    brief: Brief
+    ctx: ReadContext
+
+    @property
+    def options(self) -> ReadingOptions:
+        return self.ctx.options
 
     @property
     def targets(self) -> list[str]:
@@ -58,7 +62,7 @@ class Export:
     def controls_for(self, target: str | None) -> list[str]:
         """The `internal_control`, or else the other targets that have a control's name."""
         decoded = self.name_of(target) or ""
-        if self.brief.options.internal_control is not None:
+        if self.ctx.options.internal_control is not None:
             if decoded in self._stated_controls:
                 raise invalid(f"`target` and `internal_control` are both {quote(decoded)}")
             return self._stated_controls
@@ -79,16 +83,16 @@ class Export:
     ) -> list[WellResult]:
         """Every well of the target, in the file's order. `controls` are no other targets."""
         name, records = self._select(target)
-        instrument, brief, own = self.results.instrument, self.brief, caseless(name or "")
+        instrument, ctx, own = self.results.instrument, self.ctx, caseless(name or "")
         others = {caseless(t) for t in self.targets if not is_internal_control(t)} - {own}
         others.difference_update(map(caseless, controls or ()))
         elsewhere = {
             spot(record)
             for record in (self.results.records if others else ())
-            if caseless(record.target or record.dye) in others and brief.terms.shows(record.value)
+            if caseless(record.target or record.dye) in others and ctx.terms.shows(record.value)
         }
         return [
-            judge(record, assay, instrument, brief, bool(elsewhere) and spot(record) in elsewhere)
+            judge(record, assay, instrument, ctx, bool(elsewhere) and spot(record) in elsewhere)
             for record in records
         ]
 
@@ -102,7 +106,7 @@ class Export:
         # Among several targets, a positive control may be another's. Contamination is everyone's.
         roles = ["negative", *["positive"] * all(map(is_internal_control, others))]
         return [
-            judge(record, assay, results.instrument, self.brief, False)
+            judge(record, assay, results.instrument, self.ctx, False)
             for record in found
             if record.role in roles and not any(mentions(record.name, t) for t in others)
         ]
@@ -123,7 +127,7 @@ class Export:
 
     @cached_property
     def _stated_controls(self) -> list[str]:
-        stated = self.brief.options.internal_control
+        stated = self.ctx.options.internal_control
         if stated is None or stated.casefold() == "none":
             return []
         return [self._targets.require(stated, "internal_control")[0]]
@@ -134,30 +138,30 @@ class Export:
         return self._targets.only({*self.results.controls, *self._stated_controls})
 
 
-def read_export(data: bytes, options: ReadingOptions, limits: Limits, sought: Sought) -> Export:
-    brief = Brief(options, sought, limits)
-    opened = open_results(data, brief)
-    table, results = find_results(opened, brief)
+def read_export(data: bytes, options: ReadingOptions, limits: Limits, sought: Expected) -> Export:
+    ctx = ReadContext(options, sought, limits)
+    opened = open_results(data, ctx)
+    table, results = find_results(opened, ctx)
     _check_applies(options, results, sought)
     if not results.records:
         raise invalid("the file has headings, but no results below them")
     others = [t for t in opened.tables if t is not table and t.sheet not in results.other_sheets]
-    results.asides += opened.asides
+    results.other_rows += opened.other_rows
     for sheet in (other.sheet or "" for other in others if options.internal_control is None):
         if is_internal_control(sheet):
             results.warnings.append(
                 f"The sheet {quote(sheet)} may hold an internal control, and was not checked. To "
                 "use it, give `target` and `internal_control`, and no `sheet`."
             )
-    account_for(results, others, brief)
-    return Export(opened.source, table, results, brief)
+    account_for(results, others, ctx)
+    return Export(opened.source, table, results, ctx)
 
 
-def _check_applies(options: ReadingOptions, results: Results, sought: Sought) -> None:
+def _check_applies(options: ReadingOptions, results: Results, expected: Expected) -> None:
     """A list or a grid has no columns to name."""
     if options.column is not None and results.heading is None and not results.columns:
         raise invalid(f"column: the file has no heading {quote(options.column)}")
-    name = "item_column" if sought.by_item else "pool_column"
+    name = "item_column" if expected.by_item else "pool_column"
     for parameter in (name, "well_column", "plate_column", "target_column", "status_column"):
         heading = getattr(options, parameter)
         if heading and not results.columns and results.instrument.layout != "grid":

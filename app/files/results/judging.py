@@ -7,7 +7,7 @@ from app.engine.assays import Assay
 from app.errors import quote
 from app.files.cells.wells import parse_well
 from app.files.results.instruments import Instrument
-from app.files.results.records import Brief, Record
+from app.files.results.records import ReadContext, Record
 from app.files.results.wording.flags import Flag, Verdict, alarm_in, is_nothing
 from app.files.results.wording.names import caseless
 from app.files.results.wording.values import spelling
@@ -54,9 +54,9 @@ def spot(record: Record) -> tuple[object, ...]:
 
 
 def judge(
-    record: Record, assay: Assay, instrument: Instrument, brief: Brief, amplified_other: bool
+    record: Record, assay: Assay, instrument: Instrument, ctx: ReadContext, amplified_other: bool
 ) -> WellResult:
-    flags, terms = list(record.flags), brief.terms
+    flags, terms = list(record.flags), ctx.terms
     if terms.sense(record.value) in (None, "missing") and (alarm := alarm_in(record.value)):
         flags.append(Flag(alarm, quote(record.value)))
     flag = max(flags, default=_NO_FLAG)
@@ -72,7 +72,7 @@ def judge(
     if flag.verdict >= Verdict.UNKNOWN:
         return well._replace(gap=Gap.UNKNOWN if flag.verdict is Verdict.UNKNOWN else Gap.FLAGGED)
     try:
-        outcome = _read(record, assay, instrument, brief, Verdict.NEGATIVE in said)
+        outcome = _read(record, assay, instrument, ctx, Verdict.NEGATIVE in said)
     except ValueError as error:
         return well._replace(fault=str(error))
     # A call beside several targets may be for any of them.
@@ -88,13 +88,13 @@ def judge(
 
 
 def _read(
-    record: Record, assay: Assay, instrument: Instrument, brief: Brief, called_negative: bool
+    record: Record, assay: Assay, instrument: Instrument, ctx: ReadContext, called_negative: bool
 ) -> float | None:
-    cell, blank = record.value, brief.options.blank
+    cell, blank = record.value, ctx.options.blank
     if not cell and blank:
         return 0 if blank == "negative" else None
-    outcome = brief.terms.read(cell, assay, instrument.silent)
+    outcome = ctx.terms.read(cell, assay, instrument.silent)
     # An instrument has its own way to write no amplification, and a gap in its export is a fault.
     if outcome is None and called_negative and not instrument.writes_ct and is_nothing(cell):
-        return None if brief.terms.added(cell) else 0
+        return None if ctx.terms.added(cell) else 0
     return outcome

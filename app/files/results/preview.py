@@ -9,7 +9,7 @@ from app.errors import InvalidInput
 from app.files.results.headed.blocks import WIDEST
 from app.files.results.layouts.locate import locate, open_results
 from app.files.results.options import ReadingOptions
-from app.files.results.records import Brief, Sought
+from app.files.results.records import Expected, ReadContext
 from app.files.results.selecting import Targets, runs_in
 from app.files.tables.table import Row
 from app.limits import Limits
@@ -31,15 +31,15 @@ class Preview(BaseModel):
 
 
 def preview_file(data: bytes, options: ReadingOptions, limits: Limits) -> Preview:
-    brief = Brief(options, Sought(), limits)
-    opened = open_results(data, brief)
+    ctx = ReadContext(options, Expected(), limits)
+    opened = open_results(data, ctx)
     sheets = [table.sheet for table in opened.tables if table.sheet is not None]
     preview = Preview(sheets=sheets, sheet=None, headings=[], rows=[], targets=[], runs=[])
     found = []
     for table in opened.tables:
         candidate = None
         with suppress(InvalidInput):
-            candidate = locate(opened, table, brief)
+            candidate = locate(opened, table, ctx)
         found += [(table, candidate)] if table.rows else []
     if not found:
         return preview

@@ -22,7 +22,7 @@ from app.files.results.pools.matching import Matched, MatchedBy
 from app.files.results.pools.outcomes import PoolOutcome, file_findings, read_target
 from app.files.results.pools.posted import PostedWell, posted_wells, rows_of
 from app.files.results.pools.whole_design import check_strangers, match_design
-from app.files.results.records import Record, Results, Sought
+from app.files.results.records import Expected, Record, Results
 from app.files.tables.source import Reading
 from app.findings import Finding, messages
 from app.limits import Limits
@@ -80,7 +80,7 @@ def read_results(
 ) -> ResultsFile:
     """With no `assay` the values are counts, unless they look like Ct values: those are refused."""
     used = assay or CountAssay()
-    sought = Sought(
+    sought = Expected(
         names=design.pool_labels or (),
         targets=() if options.target is None else (options.target,),
         prefer_ct=used.cell == "ct",

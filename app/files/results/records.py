@@ -20,7 +20,7 @@ from app.limits import Limits
 _TALLY = re.compile(r"(?i)(?:(?:n|no\.|#)[ _]?)?(?:positive|negative)s?:?")
 
 
-class Sought(NamedTuple):
+class Expected(NamedTuple):
     """What the caller expects. Columns are told by whether they hold it; none of it is required."""
 
     names: Sequence[str] = ()  # without them, the pools are numbered
@@ -33,9 +33,11 @@ class Sought(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Brief:
+class ReadContext:
+    """The options, what is expected and the limits, for one reading of a file."""
+
     options: ReadingOptions
-    sought: Sought
+    expected: Expected
     limits: Limits
 
     @cached_property
@@ -49,12 +51,12 @@ class Brief:
     @cached_property
     def names(self) -> frozenset[str]:
         """As `numbered` gives them. Pools with no labels may count from 0 or from 1."""
-        numbers = range(self.sought.n_pools + 1) if self.sought.n_pools else ()
-        return frozenset(map(numbered, self.sought.names or map(str, numbers)))
+        numbers = range(self.expected.n_pools + 1) if self.expected.n_pools else ()
+        return frozenset(map(numbered, self.expected.names or map(str, numbers)))
 
     @property
     def n_names(self) -> int:
-        return len(self.sought.names) or self.sought.n_pools
+        return len(self.expected.names) or self.expected.n_pools
 
     def is_name(self, cell: str) -> bool:
         return numbered(cell) in self.names
@@ -67,7 +69,7 @@ class Brief:
     @cached_property
     def targets(self) -> frozenset[str]:
         """As `target_key` gives them, with the internal control."""
-        names = [*self.sought.targets, self.options.internal_control or "none"]
+        names = [*self.expected.targets, self.options.internal_control or "none"]
         return frozenset(map(target_key, names)) - {"none"}
 
 
@@ -98,7 +100,7 @@ class Record(NamedTuple):
         return role_of(self.task, "" if is_tally and not self.well else self.name)
 
 
-class Aside(NamedTuple):
+class OtherRows(NamedTuple):
     """Rows that hold no results. They may still name wells, or flag them."""
 
     table: Table
@@ -118,8 +120,11 @@ class Results:
     titled: bool = False  # whether its targets are the titles of tables or sheets
     controls: set[str] = field(default_factory=set)  # targets that are decoded only on request
     stray_controls: list[Record] = field(default_factory=list)  # of no stated target
-    asides: list[Aside] = field(default_factory=list)
+    other_rows: list[OtherRows] = field(default_factory=list)
     other_sheets: set[str | None] = field(default_factory=set)  # that were used too
     unused: list[Unused] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
     failures: list[str] = field(default_factory=list)  # where the file says that the run failed
+
+
+Brief, Sought = ReadContext, Expected  # their released names

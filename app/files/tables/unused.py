@@ -1,12 +1,12 @@
 """The parts of a file that held something and were not used."""
 
-from collections import defaultdict
 from collections.abc import Container, Iterable
 from typing import Literal
 
 from pydantic import BaseModel, Field
 
 from app.errors import quote
+from app.files.tables.column import Column
 from app.files.tables.table import Row, Table
 
 _EXAMPLES = 3
@@ -29,19 +29,15 @@ def unused_columns(
     table: Table, header: Row | None, body: list[Row], used: Container[int | None]
 ) -> list[Unused]:
     """Each column of `body` that holds something and is not in `used`."""
-    cells: dict[int, list[str]] = defaultdict(list)
-    for row in body:
-        for column, cell in enumerate(row.cells):
-            if cell and column not in used:
-                cells[column].append(cell)
     return [
         Unused(
             kind="column",
-            name=(header.cell(column)[:_LONGEST] if header else "") or None,
-            place=table.place((header or body[0]).number, column),
-            examples=_examples(cells[column]),
+            name=column.heading[:_LONGEST] or None,
+            place=table.place((header or body[0]).number, column.index),
+            examples=_examples(column.cells.values()),
         )
-        for column in sorted(cells)
+        for column in Column.split(header, body)
+        if column.cells and column.index not in used
     ]
 
 

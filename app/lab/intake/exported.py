@@ -73,7 +73,7 @@ class Exported(Posted):
                 raise invalid(f"the target {quote(target)} is missing for every {noun}")
             sizes, others = [ANY_SIZE] * len(rows), rows_of(wells.others, target)
             if is_control:
-                own = check_repeats(rows, export.results, export.brief.options, noun)
+                own = check_repeats(rows, export.results, export.options, noun)
                 read_outcomes(rows, assay, sizes, noun)  # refuses a cell that cannot be read
             else:
                 own = read_target(export, name, assay, rows, others, sizes, noun=noun)[1]

@@ -11,7 +11,7 @@ from app.files.cells.problems import ambiguous, invalid, listing
 from app.files.designs.marks import is_binary
 from app.files.designs.members.forms import Form, form, is_filler
 from app.files.designs.options import DesignOptions
-from app.files.designs.parts.columns import Column, columns_of
+from app.files.designs.parts.columns import DesignColumn, columns_of
 from app.files.designs.parts.roles import is_plural, role_of
 from app.files.designs.parts.sheet import Sheet
 from app.files.tables.table import Row, Table, is_spreadsheet_error, trimmed
@@ -217,10 +217,12 @@ def _is_other_header(table: Table, row: Row, seen: _Seen, *, is_apart: bool) -> 
     return True
 
 
-def _sections(cells: dict[int, str]) -> Column | None:
+def _sections(cells: dict[int, str]) -> DesignColumn | None:
     titles = set(cells.values())
     if len(titles) < 2:
         return None
     if all(side_numbered(title) == "pools" for title in titles):
-        return Column(-1, "pool", cells)
-    return Column(-1, "plate" if all(role_of(t).kind == "plate" for t in titles) else "", cells)
+        return DesignColumn(-1, "pool", cells)
+    return DesignColumn(
+        -1, "plate" if all(role_of(t).kind == "plate" for t in titles) else "", cells
+    )

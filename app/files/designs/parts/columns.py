@@ -1,9 +1,8 @@
 """A column of a design's sheet: what its heading says, and what its cells look like."""
 
 import re
-from collections import Counter, defaultdict
+from collections import Counter
 from collections.abc import Iterable
-from dataclasses import dataclass
 from functools import cached_property
 from itertools import islice, pairwise
 from typing import TypeVar
@@ -12,6 +11,7 @@ from app.errors import quote
 from app.files.cells.labels import shape
 from app.files.designs.members.forms import Form, are_wells, form, is_filler
 from app.files.designs.parts.roles import Role, role_of
+from app.files.tables.column import Column
 from app.files.tables.table import Row
 
 _SAMPLE = 200
@@ -19,16 +19,8 @@ _BETWEEN = re.compile(r"[;,|/+\n]|(?<=\d) +(?=\S* ?\d)")
 Value = TypeVar("Value")
 
 
-@dataclass(eq=False)
-class Column:
-    index: int  # -1 for the titles between blocks, which act as a column
-    heading: str
-    cells: dict[int, str]  # the filled ones, by their row's number, in order
-
-    @cached_property
-    def name(self) -> str:
-        """As a parameter takes it."""
-        return self.heading or str(self.index + 1)
+class DesignColumn(Column):
+    """Its index is -1 for the titles between blocks, which act as a column."""
 
     def __str__(self) -> str:
         example = quote(next(iter(self.cells.values()), ""), 30)
@@ -81,7 +73,7 @@ class Column:
         start = 0 if cells[:1] == ["0"] else 1
         return len(cells) > 2 and all(cell == str(n) for n, cell in enumerate(cells, start))
 
-    def is_like(self, other: "Column") -> bool:
+    def is_like(self, other: "DesignColumn") -> bool:
         """Whether the two could hold labels of one series."""
         if not self.sample or not other.sample or self.sample == ["0"]:
             return True
@@ -91,16 +83,16 @@ class Column:
             return self.shape == other.shape
         return self.form == other.form or None in (self.form, other.form)
 
-    def counts_on(self, other: "Column") -> bool:
+    def counts_on(self, other: "DesignColumn") -> bool:
         """Whether the two columns' numbers together leave no gap, as those of pools do."""
         numbers = {int(cell[:18]) for cell in self.values | other.values if cell.isdecimal()}
         return bool(numbers) and max(numbers) - min(numbers) < len(numbers)
 
-    def clashes(self, other: "Column") -> int:
+    def clashes(self, other: "DesignColumn") -> int:
         """On how many rows the two hold the same cell."""
         return sum(other.cells.get(row) == cell for row, cell in self.cells.items())
 
-    def splits(self, other: "Column") -> list[str]:
+    def splits(self, other: "DesignColumn") -> list[str]:
         """The cells of `other` that stand beside more than one cell of this column."""
         first: dict[str, str] = {}
         found: dict[str, None] = {}
@@ -110,7 +102,7 @@ class Column:
                 found[theirs] = None
         return list(found)
 
-    def renames(self, other: "Column") -> bool:
+    def renames(self, other: "DesignColumn") -> bool:
         """Whether the two go one to one, as a barcode does with a name."""
         return not self.splits(other) and not other.splits(self)
 
@@ -119,14 +111,9 @@ class Column:
         return sum(cell == str(sizes.get(row)) for row, cell in self.cells.items())
 
 
-def columns_of(header: Row | None, rows: list[Row]) -> list[Column]:
+def columns_of(header: Row | None, rows: list[Row]) -> list[DesignColumn]:
     """Those that hold something."""
-    cells: dict[int, dict[int, str]] = defaultdict(dict)
-    for number, row in rows:
-        for index, cell in enumerate(row):
-            if cell:
-                cells[index][number] = cell
-    columns = [Column(at, header.cell(at) if header else "", cells[at]) for at in sorted(cells)]
+    columns = [column for column in DesignColumn.split(header, rows) if column.cells]
     uses = Counter(column.heading for column in columns)
     for column, following in pairwise([*columns, None]):
         if column and uses[column.heading] > 1:
@@ -137,7 +124,7 @@ def columns_of(header: Row | None, rows: list[Row]) -> list[Column]:
     return columns
 
 
-def member_counts(columns: list[Column]) -> Counter[int]:
+def member_counts(columns: list[DesignColumn]) -> Counter[int]:
     """Roughly how many labels each row has in these columns."""
     sizes: Counter[int] = Counter()
     for column in columns:

@@ -7,7 +7,7 @@ from app.files.cells.headings import VALUE_WORDS, key
 from app.files.cells.labels import shape
 from app.files.cells.problems import ambiguous, listing
 from app.files.designs.marks import is_binary, is_mark
-from app.files.designs.parts.columns import Column
+from app.files.designs.parts.columns import DesignColumn
 from app.files.designs.parts.plates import plate_numbers
 from app.files.designs.parts.roles import role_of
 from app.files.tables.table import Row, Table
@@ -109,6 +109,6 @@ def labels_of(
             cells = {row.number: row.cell(other) for row in body}
             is_plate = is_given or (header and role_of(header.cell(other)).kind == "plate")
             if is_plate and all(cells.values()) and all(labels):
-                number_of = plate_numbers(Column(other, "", cells))
+                number_of = plate_numbers(DesignColumn(other, "", cells))
                 return [f"{number_of[r.cell(other)]}:{r.cell(column)}" for r in body], other
     return labels, None

@@ -6,7 +6,7 @@ from itertools import pairwise
 
 from app.files.cells.headings import is_heading
 from app.files.designs.marks import mark_of
-from app.files.designs.parts.columns import Column
+from app.files.designs.parts.columns import DesignColumn
 from app.files.designs.parts.sheet import Sheet
 from app.files.tables.table import Row, Table
 from app.limits import Limits
@@ -34,13 +34,15 @@ def unmerged(table: Table, limits: Limits) -> Table:
     return replace(table, rows=rows)
 
 
-def is_evenly_spaced(sheet: Sheet, column: Column) -> bool:
+def is_evenly_spaced(sheet: Sheet, column: DesignColumn) -> bool:
     at = [index for index, row in enumerate(sheet.rows) if row.number in column.cells]
     steps = {after - before for before, after in pairwise([*at, len(sheet.rows)])}
     return len(at) > 1 and len(steps) == 1
 
 
-def fill_down(sheet: Sheet, column: Column, among: list[Column], within: list[Column]) -> bool:
+def fill_down(
+    sheet: Sheet, column: DesignColumn, among: list[DesignColumn], within: list[DesignColumn]
+) -> bool:
     """Fill the column's blanks on the rows that `among` has, if it names each group once.
 
     A name may come again under another value of the columns `within`.

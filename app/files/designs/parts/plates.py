@@ -9,13 +9,13 @@ from app.files.cells.headings import Side
 from app.files.cells.problems import ambiguous, invalid, listing
 from app.files.designs.draft import Entry
 from app.files.designs.members.forms import are_wells, is_filler
-from app.files.designs.parts.columns import Column
+from app.files.designs.parts.columns import DesignColumn
 from app.files.designs.parts.sheet import Sheet, Sides
 
 _MOST_COLUMNS = 30
 
 
-def plate_columns(sheet: Sheet) -> list[Column]:
+def plate_columns(sheet: Sheet) -> list[DesignColumn]:
     """The one that `plate_column` names comes first."""
     given = sheet.named("plate_column", sheet.options.plate_column)
     # Beside `Source well`, a `Source barcode` is its plate's.
@@ -53,7 +53,7 @@ def _labels(entries: list[Entry], is_label: bool) -> Iterator[tuple[int, str]]:
     return ((e.row, cell) for e in entries for cell in e.members if not is_filler(cell))
 
 
-def _recurring(entries: list[Entry], plate: Column, is_label: bool) -> list[str]:
+def _recurring(entries: list[Entry], plate: DesignColumn, is_label: bool) -> list[str]:
     first: dict[str, str] = {}
     found: dict[str, None] = {}
     for row, label in _labels(entries, is_label) if len(plate.values) > 1 else ():
@@ -70,8 +70,8 @@ def _are_places(sides: Sides, side: Side, entries: list[Entry]) -> bool:
 
 
 def _items_plate(
-    sheet: Sheet, sides: Sides, entries: list[Entry], plates: list[Column]
-) -> Column | None:
+    sheet: Sheet, sides: Sides, entries: list[Entry], plates: list[DesignColumn]
+) -> DesignColumn | None:
     own = [plate for plate in plates if plate.role.side == "items"]
     are_places = bool(plates) and _are_places(sides, "items", entries)
     if not own and are_places and not _are_places(sides, "pools", entries):
@@ -85,8 +85,12 @@ def _items_plate(
 
 
 def _pools_plate(
-    sheet: Sheet, sides: Sides, entries: list[Entry], plates: list[Column], for_items: Column | None
-) -> Column | None:
+    sheet: Sheet,
+    sides: Sides,
+    entries: list[Entry],
+    plates: list[DesignColumn],
+    for_items: DesignColumn | None,
+) -> DesignColumn | None:
     own = [
         plate
         for plate in plates
@@ -118,11 +122,11 @@ def _pools_plate(
     return None
 
 
-def _is_given(sheet: Sheet, plate: Column) -> bool:
+def _is_given(sheet: Sheet, plate: DesignColumn) -> bool:
     return plate in sheet.named("plate_column", sheet.options.plate_column)
 
 
-def _doubt(plate: Column, noun: str, label: str, if_one: str) -> InvalidInput:
+def _doubt(plate: DesignColumn, noun: str, label: str, if_one: str) -> InvalidInput:
     if plate.index < 0:
         return ambiguous(
             f"{quote(label)} is in more than one of the blocks "
@@ -139,7 +143,7 @@ def _doubt(plate: Column, noun: str, label: str, if_one: str) -> InvalidInput:
 
 
 def _check_restarts(
-    sheet: Sheet, entries: list[Entry], *, is_label: bool, settled: list[Column] | None = None
+    sheet: Sheet, entries: list[Entry], *, is_label: bool, settled: list[DesignColumn] | None = None
 ) -> None:
     """Whatever its heading, a column under which the pools start again may hold their plates."""
     unknown = [c for c in sheet.spare if c.role.kind in ("unknown", "blank", "aside")]
@@ -147,7 +151,7 @@ def _check_restarts(
     for before, row in zip([None, *sheet.rows], sheet.rows, strict=False):
         block = block if before and row.number == before.number + 1 else f"line {row.number}"
         blocks[row.number] = block
-    for column in [*unknown[:_MOST_COLUMNS], sheet.sections or Column(-1, "", blocks)]:
+    for column in [*unknown[:_MOST_COLUMNS], sheet.sections or DesignColumn(-1, "", blocks)]:
         stretches = sum(1 for _ in groupby(column.cells.values()))
         if column in (settled or ()) or not 1 < stretches == len(column.values) <= len(entries) / 2:
             continue
@@ -187,7 +191,7 @@ def check_twins(sheet: Sheet, entries: list[Entry]) -> None:
 
 
 def _qualified(
-    sheet: Sheet, entries: list[Entry], plate: Column, side: Side, *, is_label: bool
+    sheet: Sheet, entries: list[Entry], plate: DesignColumn, side: Side, *, is_label: bool
 ) -> list[Entry]:
     number_of = plate_numbers(plate)
 
@@ -209,7 +213,7 @@ def _qualified(
     return [e._replace(members=[qualify(e.row, cell) for cell in e.members]) for e in entries]
 
 
-def plate_numbers(plate: Column) -> dict[str, int]:
+def plate_numbers(plate: DesignColumn) -> dict[str, int]:
     """`Plate 2` is 2, if the plates are so counted from 1. Others go by order of appearance."""
     names = list(dict.fromkeys(plate.cells.values()))
     own = [int(found[1]) if (found := re.search(r"(\d{1,9})\D*$", n[-40:])) else 0 for n in names]

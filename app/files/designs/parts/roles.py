@@ -25,10 +25,7 @@ Kind = Literal[
     "blank",
 ]
 
-_SIDE_WORDS: dict[Side, str] = {
-    "pools": "pools?",
-    "items": "samples?|items?|specimens?|members?",
-}
+_SIDE_WORDS: dict[Side, str] = {"pools": "pools?", "items": "samples?|items?|specimens?|members?"}
 _TRANSFER_WORDS: dict[Side, str] = {
     "pools": "destination|dest|dst|target|to|dispense|disp|output",
     "items": "source|src|from|aspirate|asp|origin|input",

@@ -7,7 +7,7 @@ from typing import NamedTuple
 from app.files.cells.headings import Side, other
 from app.files.cells.problems import invalid
 from app.files.designs.options import DesignOptions
-from app.files.designs.parts.columns import Column, columns_of
+from app.files.designs.parts.columns import DesignColumn, columns_of
 from app.files.designs.parts.roles import Role, axis_of
 from app.files.tables.named_column import named_column
 from app.files.tables.table import Row, Table
@@ -15,14 +15,14 @@ from app.files.tables.unused import Unused
 
 
 class Sides(NamedTuple):
-    label: Column  # one label a row
-    members: list[Column]
+    label: DesignColumn  # one label a row
+    members: list[DesignColumn]
     side: Side | None  # of `label`, if the headings say
 
-    def of(self, side: Side) -> list[Column]:
+    def of(self, side: Side) -> list[DesignColumn]:
         return [self.label] if side == self.side else self.members
 
-    def sided(self) -> list[tuple[Side, list[Column]]]:
+    def sided(self) -> list[tuple[Side, list[DesignColumn]]]:
         return [(self.side, [self.label]), (other(self.side), self.members)] if self.side else []
 
 
@@ -32,7 +32,7 @@ class Sheet:
     header: Row | None
     rows: list[Row]  # of the design, below the header
     options: DesignOptions
-    sections: Column | None = None  # the block that each row is in, if there are several
+    sections: DesignColumn | None = None  # the block that each row is in, if there are several
     unused: list[Unused] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
     used: dict[int, str] = field(default_factory=dict)  # what each column was taken for
@@ -60,7 +60,7 @@ class Sheet:
                 self.columns.remove(columns)
                 self.halves[rows.index] = columns.index
 
-    def named(self, parameter: str, names: tuple[str, ...] | str | None) -> list[Column]:
+    def named(self, parameter: str, names: tuple[str, ...] | str | None) -> list[DesignColumn]:
         """The columns that a parameter names."""
         width = max(max(self._all, default=0) + 1, len(self.header.cells) if self.header else 0)
         found = []
@@ -73,10 +73,10 @@ class Sheet:
         return list(dict.fromkeys(found))
 
     @property
-    def spare(self) -> list[Column]:
+    def spare(self) -> list[DesignColumn]:
         return [column for column in self.columns if column.index not in self.used]
 
-    def use(self, columns: list[Column], purpose: str) -> None:
+    def use(self, columns: list[DesignColumn], purpose: str) -> None:
         for column in columns:
             self.used[column.index] = purpose
             self.used[self.halves.get(column.index, column.index)] = purpose

@@ -7,7 +7,7 @@ from app.errors import quote
 from app.files.cells.headings import Side, key, other, side_numbered
 from app.files.cells.problems import ambiguous, invalid, listing
 from app.files.designs.marks import is_mark
-from app.files.designs.parts.columns import Column, member_counts
+from app.files.designs.parts.columns import DesignColumn, member_counts
 from app.files.designs.parts.roles import is_plural, stem
 from app.files.designs.parts.sheet import Sheet, Sides
 
@@ -38,7 +38,7 @@ def choose_sides(sheet: Sheet) -> Sides:
     return Sides(found[side][0], sorted(found[other(side)], key=lambda c: c.index), side)
 
 
-def _by_heading(sheet: Sheet, side: Side, free: list[Column]) -> list[Column]:
+def _by_heading(sheet: Sheet, side: Side, free: list[DesignColumn]) -> list[DesignColumn]:
     if side == "items" and (span := _span(sheet, free)):
         return [span]
     own = [column for column in free if column.role.side == side]
@@ -75,8 +75,8 @@ def _by_heading(sheet: Sheet, side: Side, free: list[Column]) -> list[Column]:
 
 
 def _without_impostors(
-    names: list[Column], further: list[Column], free: list[Column]
-) -> list[Column]:
+    names: list[DesignColumn], further: list[DesignColumn], free: list[DesignColumn]
+) -> list[DesignColumn]:
     """`Samples` may count them, `Test` may be the assay, and `Barcode` may be the plate's."""
     if len(names) <= 10:
         names = [c for c in names if not _is_count(c, [*names, *further], free)]
@@ -91,30 +91,30 @@ def _without_impostors(
     return [c for c in names if key(c.heading) in headings] if varied else names
 
 
-def _is_plain(column: Column) -> bool:
+def _is_plain(column: DesignColumn) -> bool:
     """`Sample` surely names the items. `Barcode` and `Patient` may well."""
     return column.role.kind == "name" and not key(column.heading).startswith("barcode")
 
 
-def _is_list(column: Column, free: list[Column]) -> bool:
+def _is_list(column: DesignColumn, free: list[DesignColumn]) -> bool:
     if not is_plural(column.heading):
         return False
     runs_on = any(c.index == column.index + 1 and not c.heading and c.is_like(column) for c in free)
     return runs_on or 3 * member_counts([column]).total() > 4 * len(column.cells)
 
 
-def _is_assay(column: Column) -> bool:
+def _is_assay(column: DesignColumn) -> bool:
     is_counted = column.shape in ("#", "t#", "p#", "test #", "well") and not column.is_constant
     return column.role.kind == "test" and not is_counted
 
 
-def _is_varied(column: Column) -> bool:
+def _is_varied(column: DesignColumn) -> bool:
     """A lab has few assays, and their names are no series."""
     is_series = "#" in (column.shape or "") or all(len(cell) == 1 for cell in column.values)
     return is_plural(column.heading) or (is_series and len(column.values) > 2)
 
 
-def _is_count(column: Column, rivals: list[Column], free: list[Column]) -> bool:
+def _is_count(column: DesignColumn, rivals: list[DesignColumn], free: list[DesignColumn]) -> bool:
     others = [rival for rival in rivals if key(rival.heading) != key(column.heading)]
     if column.form != "number" or not others or not is_plural(column.heading):
         return False
@@ -125,7 +125,7 @@ def _is_count(column: Column, rivals: list[Column], free: list[Column]) -> bool:
     return any(2 * column.tallies(each) > len(column.cells) for each in sizes)
 
 
-def _is_alias(rival: Column, main: Column, free: list[Column]) -> bool:
+def _is_alias(rival: DesignColumn, main: DesignColumn, free: list[DesignColumn]) -> bool:
     """Whether it is a second name of this side, or of the other, as a pool's barcode is."""
     if rival.renames(main):
         is_second = rival.is_like(main) and not rival.values.isdisjoint(main.values)
@@ -134,7 +134,7 @@ def _is_alias(rival: Column, main: Column, free: list[Column]) -> bool:
     return rival.repeats and any(map(rival.renames, across[:3]))
 
 
-def _span(sheet: Sheet, free: list[Column]) -> Column | None:
+def _span(sheet: Sheet, free: list[DesignColumn]) -> DesignColumn | None:
     """`First sample` and `Last sample`, or `From` and `To` beside the pools, as ranges."""
     has_pools = any(column.role == ("name", "pools") for column in free)
     firsts = [c for c in free if c.role.kind == "first" or re.match("first|from$", key(c.heading))]
@@ -152,10 +152,10 @@ def _span(sheet: Sheet, free: list[Column]) -> Column | None:
         row: cell if last.cells.get(row, cell) == cell else f"{cell} to {last.cells[row]}"
         for row, cell in first.cells.items()
     }
-    return Column(first.index, first.heading, cells)
+    return DesignColumn(first.index, first.heading, cells)
 
 
-def _take_wells(sheet: Sheet, found: dict[Side, list[Column]], wells: Column) -> None:
+def _take_wells(sheet: Sheet, found: dict[Side, list[DesignColumn]], wells: DesignColumn) -> None:
     pools = found["pools"]
     if wells in pools or wells in found["items"]:
         return
@@ -171,7 +171,9 @@ def _take_wells(sheet: Sheet, found: dict[Side, list[Column]], wells: Column) ->
         found["pools"] = [wells]
 
 
-def _by_default(sheet: Sheet, side: Side, free: list[Column], across: list[Column]) -> list[Column]:
+def _by_default(
+    sheet: Sheet, side: Side, free: list[DesignColumn], across: list[DesignColumn]
+) -> list[DesignColumn]:
     """The columns of a side that no heading names plainly."""
     if side == "pools" and sheet.sections and sheet.sections.heading == "pool":
         return [sheet.sections]
@@ -202,7 +204,7 @@ def _by_default(sheet: Sheet, side: Side, free: list[Column], across: list[Colum
     return found
 
 
-def _unexplained(side: Side, free: list[Column]) -> list[Column]:
+def _unexplained(side: Side, free: list[DesignColumn]) -> list[DesignColumn]:
     found = [
         column
         for column in free
@@ -223,7 +225,9 @@ def _unexplained(side: Side, free: list[Column]) -> list[Column]:
     return varied or headed or found
 
 
-def _run_on(chosen: list[Column], free: list[Column], across: list[Column]) -> list[Column]:
+def _run_on(
+    chosen: list[DesignColumn], free: list[DesignColumn], across: list[DesignColumn]
+) -> list[DesignColumn]:
     """Members may run on to the right, under no heading."""
     own, others, found, is_open = set(chosen), set(across), [], False
     for column in sorted({*free, *chosen, *across}, key=lambda c: c.index):
@@ -236,7 +240,7 @@ def _run_on(chosen: list[Column], free: list[Column], across: list[Column]) -> l
     return found if is_last else [c for c in found if c.is_like(chosen[0]) and c.form != "number"]
 
 
-def _row_side(found: dict[Side, list[Column]]) -> Side:
+def _row_side(found: dict[Side, list[DesignColumn]]) -> Side:
     """The side with one label a row: the first column, unless that one holds lists."""
     first, second = sorted(found, key=lambda side: found[side][0].index)
     if len(found[first]) > 1 and len(found[second]) > 1:

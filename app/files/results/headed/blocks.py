@@ -6,12 +6,13 @@ from typing import NamedTuple
 from app.files.cells.headings import key, words
 from app.files.cells.labels import shape
 from app.files.cells.wells import parse_well
-from app.files.results.headed.columns import Column, split_columns
+from app.files.results.headed.columns import counts_up, holds_results, holds_wells
 from app.files.results.headed.headings import KEYS, find_roles, measure_named
-from app.files.results.records import Brief
+from app.files.results.records import ReadContext
 from app.files.results.wording.flags import doubt_in
 from app.files.results.wording.tasks import role_of
 from app.files.results.wording.values import number_in
+from app.files.tables.column import Column
 from app.files.tables.table import Row, trimmed
 
 WIDEST = 500
@@ -34,32 +35,32 @@ class Block(NamedTuple):
         return [self.header, *self.body] if self.header and self.header.filled else self.body
 
 
-def split_blocks(rows: list[Row], known: Row | None, brief: Brief) -> list[Block]:
+def split_blocks(rows: list[Row], known: Row | None, ctx: ReadContext) -> list[Block]:
     """A block starts at each row of headings, such as `known`. A title goes with what is below."""
     blocks = [Block(None, [])]
     for at, row in enumerate(rows):
         before = rows[at - 1] if at else None
         last = blocks[-1]
-        if not (known and row.cells == known.cells) and not _is_header(row, before, last, brief):
+        if not (known and row.cells == known.cells) and not _is_header(row, before, last, ctx):
             last.body.append(row)
             continue
         above = last.body[-1] if last.body else None
-        preamble = takewhile(lambda each: _is_setting(each, brief), last.body[:-_PREAMBLE:-1])
+        preamble = takewhile(lambda each: _is_setting(each, ctx), last.body[:-_PREAMBLE:-1])
         titles = tuple(each.filled[0] for each in preamble if len(each.filled) == 1)
         if last.header and above:
-            above = last.body.pop() if _is_title(above, brief) else None
+            above = last.body.pop() if _is_title(above, ctx) else None
         blocks.append(Block(row, [], above, titles))
     return [block for block in blocks if block.rows]
 
 
-def _is_header(row: Row, before: Row | None, last: Block, brief: Brief) -> bool:
+def _is_header(row: Row, before: Row | None, last: Block, ctx: ReadContext) -> bool:
     cells = row.filled
     if not 1 < len(cells) <= len(row.cells) <= WIDEST:
         return False
     for cell in cells:
-        if number_in(cell) is not None or brief.is_name(cell):
+        if number_in(cell) is not None or ctx.is_name(cell):
             return False
-        if brief.terms.is_value(cell) and key(cell) not in ("pos", "invalid", "error", "failed"):
+        if ctx.terms.is_value(cell) and key(cell) not in ("pos", "invalid", "error", "failed"):
             return False
     roles = find_roles(row)
     known = len(KEYS.intersection(roles)) + sum(map(bool, map(measure_named, cells)))
@@ -68,50 +69,48 @@ def _is_header(row: Row, before: Row | None, last: Block, brief: Brief) -> bool:
     return known > 1 or (known == 1 and (apart or same_key or last.header is None))
 
 
-def is_note(row: Row, brief: Brief) -> bool:
+def is_note(row: Row, ctx: ReadContext) -> bool:
     """Whether a row names no pool, well or control, as a title or a footnote does not."""
     return not any(
-        brief.is_name(cell)
-        or parse_well(cell)
-        or (len(cell) < 25 and role_of("", cell) != "sample")
+        ctx.is_name(cell) or parse_well(cell) or (len(cell) < 25 and role_of("", cell) != "sample")
         for cell in row.filled
     )
 
 
-def is_footnote(row: Row, above: Row, brief: Brief) -> bool:
+def is_footnote(row: Row, above: Row, ctx: ReadContext) -> bool:
     """Such as `Omitted,P4` after an empty line. It names pools, but is the row of none."""
     cells = row.filled
-    if row.number == above.number + 1 or len(cells) == 1 or brief.is_name(cells[0]):
+    if row.number == above.number + 1 or len(cells) == 1 or ctx.is_name(cells[0]):
         return False
     lead, rest = cells[0], cells[1:]
     if len(words(lead)) > 1 and doubt_in(lead) and all(map(str.isdecimal, rest)):
         return True
     is_lead = lead.endswith(":") or doubt_in(lead) or "pools" in words(lead)
-    return bool(is_lead) and all(brief.is_plain_name(cell) or parse_well(cell) for cell in rest)
+    return bool(is_lead) and all(ctx.is_plain_name(cell) or parse_well(cell) for cell in rest)
 
 
-def _is_setting(row: Row, brief: Brief) -> bool:
-    return _is_title(row, brief) or (
-        len(row.filled) == 2 and not any(map(brief.is_plain_name, row.filled))
+def _is_setting(row: Row, ctx: ReadContext) -> bool:
+    return _is_title(row, ctx) or (
+        len(row.filled) == 2 and not any(map(ctx.is_plain_name, row.filled))
     )
 
 
-def _is_title(row: Row, brief: Brief) -> bool:
+def _is_title(row: Row, ctx: ReadContext) -> bool:
     """Above a table, `N1` is a target and no well."""
     cells = row.filled
     is_known = key(cells[0]) in ("n1", "n2", "n3", "standards", "standardcurve")
-    return len(cells) == 1 and (is_note(row, brief) or (is_known and not brief.is_name(cells[0])))
+    return len(cells) == 1 and (is_note(row, ctx) or (is_known and not ctx.is_name(cells[0])))
 
 
-def split_at_titles(block: Block, brief: Brief) -> list[Block]:
+def split_at_titles(block: Block, ctx: ReadContext) -> list[Block]:
     """Where the same pools start again below a title or a row of words, so does a table."""
     blocks, seen = [block._replace(body=[])], set()
     for at, row in enumerate(block.body):
         below = block.body[at + 1].filled[0] if at + 1 < len(block.body) else ""
         first = row.filled[0]
-        if below in seen and _is_title(row, brief) and shape(first) != shape(below):
+        if below in seen and _is_title(row, ctx) and shape(first) != shape(below):
             blocks.append(Block(block.header, [], row, (first,)))
-        elif below in seen and _is_unknown_header(row, brief):
+        elif below in seen and _is_unknown_header(row, ctx):
             blocks.append(Block(row, []))
         else:
             blocks[-1].body.append(row)
@@ -120,10 +119,10 @@ def split_at_titles(block: Block, brief: Brief) -> list[Block]:
     return blocks[:1] + [b for b in blocks[1:] if any(len(row.filled) > 1 for row in b.body)]
 
 
-def _is_unknown_header(row: Row, brief: Brief) -> bool:
+def _is_unknown_header(row: Row, ctx: ReadContext) -> bool:
     cells = row.filled
     is_wide = 1 < len(cells) <= len(row.cells) <= WIDEST
-    return is_wide and not any(map(brief.terms.is_value, cells)) and is_note(row, brief)
+    return is_wide and not any(map(ctx.terms.is_value, cells)) and is_note(row, ctx)
 
 
 def split_panes(block: Block) -> tuple[list[Block], list[Block]]:
@@ -174,20 +173,20 @@ def _within(row: Row, pane: range) -> Row | None:
     return Row(row.number, [""] * pane.start + cells) if cells else None
 
 
-def realigned(header: Row, body: list[Row], brief: Brief) -> Row:
+def realigned(header: Row, body: list[Row], ctx: ReadContext) -> Row:
     """R writes no heading above its row names, which leaves each heading a column too early."""
     widths = [len(row.cells) for row in body]
     if not widths or max(widths) != len(header.cells) + 1:
         return header
-    columns = {column.index: column for column in split_columns(header, body)}
+    columns = {column.index: column for column in Column.split(header, body)}
 
-    def holds_results(column: Column) -> bool:
-        return column.holds_results(brief.terms) and not column.counts_up()
+    def has_results(column: Column) -> bool:
+        return holds_results(column, ctx.terms) and not counts_up(column)
 
     def holds_keys(column: Column) -> bool:
-        return column.holds_wells() or column.mostly(brief.is_plain_name)
+        return holds_wells(column) or column.mostly(ctx.is_plain_name)
 
-    tests = {at: holds_results for at, cell in enumerate(header.cells) if measure_named(cell)}
+    tests = {at: has_results for at, cell in enumerate(header.cells) if measure_named(cell)}
     tests |= {at: holds_keys for role, at in find_roles(header).items() if role in KEYS}
     now, shifted = (
         sum(at + shift in columns and test(columns[at + shift]) for at, test in tests.items())

@@ -10,7 +10,7 @@ from typing import NamedTuple
 from app.errors import quote
 from app.files.cells.headings import key, words
 from app.files.cells.labels import shape
-from app.files.results.headed.columns import Column
+from app.files.results.headed.columns import holds_words
 from app.files.results.headed.headings import (
     FlagHeading,
     flag_named,
@@ -20,7 +20,7 @@ from app.files.results.headed.headings import (
     names_bookkeeping,
 )
 from app.files.results.instruments import Instrument
-from app.files.results.records import Brief
+from app.files.results.records import ReadContext
 from app.files.results.wording.flags import (
     Flag,
     Verdict,
@@ -34,6 +34,7 @@ from app.files.results.wording.flags import (
 )
 from app.files.results.wording.tasks import is_internal_control, plain_role
 from app.files.results.wording.values import number_in, spelling, verdict_in
+from app.files.tables.column import Column
 
 _FIGURE = re.compile(r"-?\d*[.,](?!0$)\d+([eE][-+]?\d+)?")
 _QUANTITY = re.compile(r"[<>]? ?\d[\d.,eE+-]* ?[^\d\s]{0,12}( ?\(?[\w/]{0,12}\)?)?")
@@ -59,9 +60,9 @@ class Flagger:
     """Judges one column. `flags` has what each of its texts says, unless that is nothing."""
 
     def __init__(
-        self, column: Column, instrument: Instrument, brief: Brief, pools: Pools, stated: bool
+        self, column: Column, instrument: Instrument, ctx: ReadContext, pools: Pools, stated: bool
     ) -> None:
-        self.column, self._instrument, self._brief = column, instrument, brief
+        self.column, self._instrument, self._brief = column, instrument, ctx
         self._texts = Counter(cell for row, cell in column.cells.items() if row in pools.rows)
         self._texts[""] = len(pools.rows) - self._texts.total()
         # Where two texts are as common, the harmless one is taken for the usual.
@@ -134,7 +135,7 @@ class Flagger:
         if self._is_routine:
             return "status" if self._share(lambda c: c.casefold() in _PASSES) > 0.5 else None
         if self._follows_results(pools) or (
-            column.holds_words(terms) and not any(map(number_in, column.texts))
+            holds_words(column, terms) and not any(map(number_in, column.texts))
         ):
             return "call"
         return "status" if self._share(is_fine) >= 1 / 3 else None
@@ -178,14 +179,14 @@ class Flagger:
         return self._texts[cell] / max(len(self._pools.rows), 1)
 
     def _judge(self, cell: str) -> Verdict:
-        kind, answer, brief = self.kind, answer_in(cell), self._brief
+        kind, answer, ctx = self.kind, answer_in(cell), self._brief
         if mark := self._instrument.marks.get(key(self.column.heading)):
             return mark if answer else Verdict.FINE
         if answer is not None and kind in _ANSWERS:
             return _ANSWERS[kind][not answer]
-        if brief.terms.added(cell) == "missing" and (kind or number_in(cell) is None):
+        if ctx.terms.added(cell) == "missing" and (kind or number_in(cell) is None):
             return Verdict.FAILED
-        if spelling(cell) in brief.valid or is_nothing(cell):
+        if spelling(cell) in ctx.valid or is_nothing(cell):
             return Verdict.FINE
         for phrase, verdict in self._instrument.phrases.items():
             if phrase in key(cell):

@@ -5,11 +5,12 @@ from functools import partial
 
 from app.files.cells.headings import is_heading, key
 from app.files.results.headed.blocks import WIDEST
-from app.files.results.headed.columns import split_columns
+from app.files.results.headed.columns import holds_results, holds_words
 from app.files.results.headed.headings import KEYS, find_roles, flag_named, measure_named
 from app.files.results.headed.tabular import read_tables
 from app.files.results.instruments import TABLE, recognise
-from app.files.results.records import Brief, Results
+from app.files.results.records import ReadContext, Results
+from app.files.tables.column import Column
 from app.files.tables.source import Candidate
 from app.files.tables.table import Row, Table, used_columns
 
@@ -17,7 +18,7 @@ _SECTION = re.compile(r"\[[\w ]+\]")
 _TITLE_ROWS = 200
 
 
-def locate_table(table: Table, brief: Brief) -> Candidate[Results] | None:
+def locate_table(table: Table, ctx: ReadContext) -> Candidate[Results] | None:
     """The best header row: an export's, else one that names both a pool and a result."""
     best: tuple[int, int] | None = None
     section, n_titled = "", 0
@@ -32,7 +33,7 @@ def locate_table(table: Table, brief: Brief) -> Candidate[Results] | None:
                 continue
         if len(row.filled) < 2 or len(row.cells) > WIDEST:
             continue
-        rank = _rank(row, table.rows[index + 1 : index + 50], brief)
+        rank = _rank(row, table.rows[index + 1 : index + 50], ctx)
         # An export may repeat Ct in other sections and sheets.
         if rank >= 3 and "results" in (section, key(table.sheet or "")):
             rank += recognise(row.cells).counts_wells
@@ -41,20 +42,22 @@ def locate_table(table: Table, brief: Brief) -> Candidate[Results] | None:
     if best is None:
         return None
     header = table.rows[best[1]]
-    read = partial(read_tables, table, _section_around(table, best[1]), header, brief)
+    if key(table.sheet or "") == "results" and "QuantStudio" in str(table.rows[: best[1]][:40]):
+        best = 5, best[1]  # its sheets of calls repeat this one
+    read = partial(read_tables, table, _section_around(table, best[1]), header, ctx)
     return Candidate(best[0], read, header)
 
 
-def locate_by_names(table: Table, brief: Brief) -> Candidate[Results] | None:
+def locate_by_names(table: Table, ctx: ReadContext) -> Candidate[Results] | None:
     """A column of the pools' names, under headings that say nothing or under none."""
     for index, row in enumerate(table.rows[:_TITLE_ROWS]):
-        names = [at for at, cell in enumerate(row.cells[:WIDEST]) if brief.is_plain_name(cell)]
+        names = [at for at, cell in enumerate(row.cells[:WIDEST]) if ctx.is_plain_name(cell)]
         if len(names) != 1:
             continue
         body = [each for each in table.rows[index:] if len(each.filled) > 1]
-        if not body or sum(brief.is_plain_name(r.cell(names[0])) for r in table.rows[index:]) < 2:
+        if not body or sum(ctx.is_plain_name(r.cell(names[0])) for r in table.rows[index:]) < 2:
             return None
-        while index and _is_data(table.rows[index - 1], names[0], brief):
+        while index and _is_data(table.rows[index - 1], names[0], ctx):
             index -= 1
         above = table.rows[index - 1] if index else None
         if above and 1 < len(above.cells) <= WIDEST and not above.cells[0].endswith(":"):
@@ -65,28 +68,26 @@ def locate_by_names(table: Table, brief: Brief) -> Candidate[Results] | None:
         else:
             header = Row(row.number, [""] * min(WIDEST, *(len(each.cells) for each in body)))
             rows = [*table.rows[:index], header, *table.rows[index:]]
-        columns = [c for c in split_columns(Row(0, []), body[:50]) if c.index != names[0]]
-        is_plain = (
-            len(used_columns(body)) == 2 and columns and columns[0].holds_results(brief.terms)
-        )
-        rank = int(is_plain or any(column.holds_words(brief.terms) for column in columns))
-        return Candidate(rank, partial(read_tables, table, rows, header, brief), header)
+        columns = [c for c in Column.split(Row(0, []), body[:50]) if c.index != names[0]]
+        is_plain = len(used_columns(body)) == 2 and columns and holds_results(columns[0], ctx.terms)
+        rank = int(is_plain or any(holds_words(column, ctx.terms) for column in columns))
+        return Candidate(rank, partial(read_tables, table, rows, header, ctx), header)
     return None
 
 
-def locate_by_key(table: Table, brief: Brief) -> Candidate[Results] | None:
+def locate_by_key(table: Table, ctx: ReadContext) -> Candidate[Results] | None:
     """As a last resort, any heading of pools or wells, so that a refusal can quote the cells."""
     for row in table.rows[:_TITLE_ROWS]:
         if len(row.filled) > 1 and len(row.cells) <= WIDEST and KEYS & find_roles(row).keys():
-            return Candidate(0, partial(read_tables, table, table.rows, row, brief), row)
+            return Candidate(0, partial(read_tables, table, table.rows, row, ctx), row)
     return None
 
 
-def _is_data(row: Row, names: int, brief: Brief) -> bool:
+def _is_data(row: Row, names: int, ctx: ReadContext) -> bool:
     """A control, say, that stands above the first pool."""
     if not row.cell(names) or is_heading(row.cell(names)):
         return False
-    return any(brief.terms.shows(c) is not None for c in row.filled)
+    return any(ctx.terms.shows(c) is not None for c in row.filled)
 
 
 def _is_section(row: Row) -> bool:
@@ -102,8 +103,8 @@ def _section_around(table: Table, index: int) -> list[Row]:
     return rows[start:stop]
 
 
-def _rank(row: Row, below: list[Row], brief: Brief) -> int:
-    options, terms = brief.options, brief.terms
+def _rank(row: Row, below: list[Row], ctx: ReadContext) -> int:
+    options, terms = ctx.options, ctx.terms
     stated = (options.column, options.pool_column, options.item_column, options.well_column)
     keys = set(map(key, row.filled))
     if options.column is not None and key(options.column) in keys:
@@ -115,7 +116,7 @@ def _rank(row: Row, below: list[Row], brief: Brief) -> int:
     if not KEYS.isdisjoint(roles) or any(key(heading) in keys for heading in stated if heading):
         if named:
             return 4
-        if sum(map(brief.is_plain_name, row.filled)) > 1:
+        if sum(map(ctx.is_plain_name, row.filled)) > 1:
             return 0  # the pools stand along this row
         if len(row.filled) == 2 and terms.is_value(row.filled[1]):
             return 0  # such as `Samples,96`
@@ -125,11 +126,11 @@ def _rank(row: Row, below: list[Row], brief: Brief) -> int:
             column.heading
             and column.index not in roles.values()
             and flag_named(column.heading) in (None, "call", "status")
-            and column.holds_results(terms)
-            for column in split_columns(row, below)
+            and holds_results(column, terms)
+            for column in Column.split(row, below)
         )
     # The names may stand under a blank or unknown heading.
-    if any(terms.is_value(cell) or brief.is_plain_name(cell) for cell in row.filled):
+    if any(terms.is_value(cell) or ctx.is_plain_name(cell) for cell in row.filled):
         return 0
     cells = [later.cell(column) for later in below for column in named]
     filled = list(filter(None, cells))

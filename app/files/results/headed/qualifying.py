@@ -3,16 +3,16 @@
 from collections import defaultdict
 
 from app.files.cells.headings import key
-from app.files.results.headed.columns import Column
 from app.files.results.headed.headings import measure_named
-from app.files.results.records import Brief
+from app.files.results.records import ReadContext
 from app.files.results.wording.names import target_key
+from app.files.tables.column import Column
 from app.files.tables.table import Row
 
 
-def qualify(columns: list[Column], above: Row | None, brief: Brief) -> None:
+def qualify(columns: list[Column], above: Row | None, ctx: ReadContext) -> None:
     """Two columns headed `Ct` may be named to their left, in the row above or in the row below."""
-    if brief.options.replicates and not brief.targets:
+    if ctx.options.replicates and not ctx.targets:
         return
     alike: dict[str, list[Column]] = defaultdict(list)
     for column in columns:
@@ -27,8 +27,8 @@ def qualify(columns: list[Column], above: Row | None, brief: Brief) -> None:
                 [above.cell(c.index) or above.cell(c.index - 1) if above else "" for c in group],
                 [next(iter(c.cells.values()), "") for c in group],
             )
-            if not any(map(brief.terms.is_value, names)) and len(set(map(key, names))) == len(names)
+            if not any(map(ctx.terms.is_value, names)) and len(set(map(key, names))) == len(names)
         ]
-        choices.sort(key=lambda names: brief.targets.isdisjoint(map(target_key, names)))
+        choices.sort(key=lambda names: ctx.targets.isdisjoint(map(target_key, names)))
         for column, name in zip(group, choices[0] if choices else (), strict=False):
             column.heading = f"{name} {column.heading}"

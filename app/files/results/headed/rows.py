@@ -10,23 +10,19 @@ from app.files.cells.headings import key
 from app.files.cells.labels import restore
 from app.files.cells.problems import invalid
 from app.files.cells.wells import PlateSize, parse_well
-from app.files.results.headed.columns import Column, split_columns
 from app.files.results.headed.flagging import Flagger, Pools
-from app.files.results.headed.headings import (
-    flag_named,
-    is_counter,
-    measure_named,
-)
+from app.files.results.headed.headings import flag_named, is_counter, measure_named
 from app.files.results.headed.keys import explain_repeats, find_keys, guess_names, other_numbering
 from app.files.results.headed.measures import Measures
 from app.files.results.headed.scope import RowsOfWells, concerns, is_another_target
 from app.files.results.headed.stated import find_stated
 from app.files.results.instruments import Instrument
-from app.files.results.records import Brief, Record
+from app.files.results.records import ReadContext, Record
 from app.files.results.wording.flags import Flag, Verdict, answer_in, doubt_in
 from app.files.results.wording.names import is_bare_number
 from app.files.results.wording.tasks import plain_role, role_of
 from app.files.results.wording.values import spelling
+from app.files.tables.column import Column
 from app.files.tables.table import Row, Table
 
 _NOWHERE = Column(0, "")
@@ -41,17 +37,17 @@ class Headed:
         header: Row,
         body: list[Row],
         instrument: Instrument,
-        brief: Brief,
+        ctx: ReadContext,
         is_main: bool = False,
     ) -> None:
         self.table, self.header, self.body = table, header, body
-        self.instrument, self.brief = instrument, brief
-        columns = split_columns(header, body, instrument.placeholder)
-        self.named, self.stated, ignored = find_stated(header, columns, instrument, brief, is_main)
+        self.instrument, self.ctx = instrument, ctx
+        columns = Column.split(header, body, instrument.placeholder)
+        self.named, self.stated, ignored = find_stated(header, columns, instrument, ctx, is_main)
         self._columns = [c for c in columns if c not in ignored and c not in self.named]
         self.target_beside = {} if "target" in self.stated else _targets_beside(columns, instrument)
         self._columns = [c for c in self._columns if c not in self.target_beside.values()]
-        self.roles = find_keys(header, self._columns, self.stated, brief)
+        self.roles = find_keys(header, self._columns, self.stated, ctx)
         if "replicate" in self.roles and self.roles["replicate"].mostly(_is_word_of_yes_or_no):
             del self.roles["replicate"]  # `Repeat` asks for one
         self.used = {*self.named, *self.target_beside.values()}
@@ -65,17 +61,17 @@ class Headed:
     def settle_keys(self) -> None:
         """Once the results are known, see whether what is left holds names, targets or runs."""
         spare = [column for column in self.free if column.cells]
-        if names := guess_names(spare, self.roles, self.brief):
+        if names := guess_names(spare, self.roles, self.ctx):
             has_others = not {"well", "row", "name"}.isdisjoint(self.roles)
-            if has_others and names.mostly(is_bare_number) and not self.brief.options.match:
+            if has_others and names.mostly(is_bare_number) and not self.ctx.options.match:
                 self.warnings.append(
                     f"The numbers under {quote(names.title)} were taken for the pools' numbers. "
                     "Confirm with `pool_column`, or set `ignore_column`."
                 )
             self.roles["name"] = names
             spare.remove(names)
-        self.roles |= explain_repeats(spare, self.roles, self.brief)
-        if other := other_numbering(self._columns, self.roles, self.brief):
+        self.roles |= explain_repeats(spare, self.roles, self.ctx)
+        if other := other_numbering(self._columns, self.roles, self.ctx):
             self.warnings.append(
                 f"The numbers under {quote(other.title)} could be the pools', and were not used. "
                 "If they are, name that column with `pool_column`; if not, with `ignore_column`."
@@ -160,7 +156,7 @@ class Headed:
             if pools and is_free and not measure_named(column.heading):
                 short = {c for c in column.texts if len(c) < 12 and role_of(c, "") != "sample"}
                 of_pools = {cell for row, cell in column.cells.items() if row in pools}
-                if short.isdisjoint(of_pools) and not any(map(self.brief.terms.shows, of_pools)):
+                if short.isdisjoint(of_pools) and not any(map(self.ctx.terms.shows, of_pools)):
                     marks |= short
             if marks:
                 self.used.add(column)
@@ -175,7 +171,7 @@ class Headed:
         taken = {c for role, c in self.roles.items() if role not in ("task", "status")}
         taken.update(results)
         flags: dict[Column, dict[int, list[Flag]]] = {c: defaultdict(list) for c in results}
-        terms, silent, n_flags = self.brief.terms, self.instrument.silent, 0
+        terms, silent, n_flags = self.ctx.terms, self.instrument.silent, 0
         others = {c for c in self.free if self.named and is_another_target(c, results[0], terms)}
         shown = {row for c in others for row, cell in c.cells.items() if terms.shows(cell)}
         for column in self._columns:
@@ -183,7 +179,7 @@ class Headed:
                 continue
             if column is self.roles.get("task") and not any(map(doubt_in, column.texts)):
                 continue
-            flagger = Flagger(column, self.instrument, self.brief, pools, column is status)
+            flagger = Flagger(column, self.instrument, self.ctx, pools, column is status)
             found = {row: flagger.flags[c] for row, c in column.cells.items() if c in flagger.flags}
             if column in others:
                 found = {row: f for row, f in found.items() if f.verdict > Verdict.UNKNOWN}
@@ -198,7 +194,7 @@ class Headed:
                     found.setdefault(row, flag)
             for result in concerns(column, results) if found else ():
                 n_flags += len(found)
-                self.brief.limits.check("max_file_cells", n_flags, "flags on results")
+                self.ctx.limits.check("max_file_cells", n_flags, "flags on results")
                 for row, flag in found.items():
                     is_usual = key(column.cells.get(row, "")) == self.instrument.beside_silent != ""
                     if not (is_usual and spelling(result.cells.get(row, "")) in silent):
@@ -209,17 +205,17 @@ class Headed:
     def _named_rows(self) -> set[int]:
         """The rows that are of pools, by their names."""
         names = self.roles.get("name", _NOWHERE)
-        sought = set(filter(self.brief.is_name, names.texts))
-        rows = {row for row, name in names.cells.items() if name in sought}
+        expected = set(filter(self.ctx.is_name, names.texts))
+        rows = {row for row, name in names.cells.items() if name in expected}
         return rows | {row for row, first in self._wells.continued.items() if first.number in rows}
 
     def _pools(self, results: list[Column]) -> Pools:
         rows = self._named_rows
         if not rows:
-            is_blank = "" in self.instrument.silent or self.brief.options.blank == "negative"
+            is_blank = "" in self.instrument.silent or self.ctx.options.blank == "negative"
             rows = set() if is_blank else {row for column in results for row in column.cells}
         rows = rows or {row.number for row in self.body}
-        shows = self.brief.terms.shows
+        shows = self.ctx.terms.shows
         return Pools(rows, {r for r, cell in results[0].cells.items() if r in rows and shows(cell)})
 
 

@@ -5,11 +5,12 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from app.files.cells.headings import VALUE_WORDS, words
-from app.files.results.headed.columns import Column
+from app.files.results.headed.columns import holds_cts, holds_results, holds_words
 from app.files.results.headed.headings import KEYS, flag_named, is_about_the_well
 from app.files.results.wording.flags import Flag, Verdict
 from app.files.results.wording.tasks import is_internal_control
 from app.files.results.wording.values import Vocabulary
+from app.files.tables.column import Column
 from app.files.tables.table import Row
 
 _OF_THE_WHOLE = {"overall", "final", "amp", "status", "auto", "sample", "pool", "test"}
@@ -80,7 +81,7 @@ def is_another_target(column: Column, results: Column, terms: Vocabulary) -> boo
     own = set(words(column.heading)) - VALUE_WORDS - _OF_THE_WHOLE
     if not own or not own.isdisjoint(words(results.heading)) or is_internal_control(column.heading):
         return False
-    if flag_named(column.heading) not in (None, "call") or not column.holds_results(terms):
+    if flag_named(column.heading) not in (None, "call") or not holds_results(column, terms):
         return False
     are_counts = column.mostly(str.isdecimal) and results.mostly(str.isdecimal)
-    return are_counts or column.holds_words(terms) or column.holds_cts()
+    return are_counts or holds_words(column, terms) or holds_cts(column)

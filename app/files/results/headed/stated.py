@@ -6,9 +6,9 @@ from typing import NamedTuple
 from app.errors import quote
 from app.files.cells.headings import key
 from app.files.cells.problems import invalid
-from app.files.results.headed.columns import Column
 from app.files.results.instruments import Instrument
-from app.files.results.records import Brief
+from app.files.results.records import ReadContext
+from app.files.tables.column import Column
 from app.files.tables.named_column import columns_headed, named_column
 from app.files.tables.table import Row
 
@@ -20,10 +20,10 @@ class Stated(NamedTuple):
 
 
 def find_stated(
-    header: Row, columns: list[Column], instrument: Instrument, brief: Brief, strict: bool
+    header: Row, columns: list[Column], instrument: Instrument, ctx: ReadContext, strict: bool
 ) -> Stated:
     """If `strict`, a column that is named for a role must be there."""
-    options = brief.options
+    options = ctx.options
     by_index = {column.index: column for column in columns}
     width = max(by_index, default=-1) + 1
 
@@ -36,7 +36,7 @@ def find_stated(
         return [by_index.get(index) or Column(index, "") for index in found]
 
     name, other = "pool_column", "item_column"
-    if brief.sought.by_item:
+    if ctx.expected.by_item:
         name, other = other, name
     # One description serves a lab's files of pools and of retests, so either name may be absent.
     ignored = set(under(other, getattr(options, other), False))
@@ -57,7 +57,7 @@ def find_stated(
         if role == "ignore":
             ignored.update(found)
         elif role == "ct":
-            stated.results.extend(found if brief.sought.prefer_ct and not options.column else ())
+            stated.results.extend(found if ctx.expected.prefer_ct and not options.column else ())
         elif (
             found and len(stated.results) < 2
         ):  # a Biomark has a `Name` for the sample, then the target

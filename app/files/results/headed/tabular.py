@@ -16,7 +16,7 @@ from app.files.results.headed.blocks import (
     split_blocks,
     split_panes,
 )
-from app.files.results.headed.columns import Column
+from app.files.results.headed.columns import holds_words
 from app.files.results.headed.headings import KEYS, measure_named
 from app.files.results.headed.measures import (
     Measures,
@@ -28,10 +28,11 @@ from app.files.results.headed.measures import (
 from app.files.results.headed.qualifying import qualify
 from app.files.results.headed.rows import Headed
 from app.files.results.instruments import TABLE, Instrument, recognise
-from app.files.results.records import Aside, Brief, Record, Results
+from app.files.results.records import OtherRows, ReadContext, Record, Results
 from app.files.results.wording.flags import Flag, alarm_in
 from app.files.results.wording.names import caseless, is_plate_title
 from app.files.results.wording.tasks import plain_role
+from app.files.tables.column import Column
 from app.files.tables.table import Row, Table
 from app.files.tables.unused import unused_columns
 
@@ -39,58 +40,62 @@ _ROLE_NAMES = {"name": "pool"}
 
 
 def read_tables(
-    table: Table, rows: list[Row], header: Row, brief: Brief, instrument: Instrument | None = None
+    table: Table,
+    rows: list[Row],
+    header: Row,
+    ctx: ReadContext,
+    instrument: Instrument | None = None,
 ) -> Results:
     """Every table of results among `rows`. The one under `header` is sure to be one."""
     results = Results(instrument or recognise(header.cells), [])
     results.plate = _block_size(table.rows)
     alike: dict[tuple[str, ...], list[Block]] = defaultdict(list)
     main: tuple[str, ...] = ()
-    beside: list[Aside] = []
-    for block in split_blocks(rows, header, brief):
+    beside: list[OtherRows] = []
+    for block in split_blocks(rows, header, ctx):
         panes, lists = split_panes(block) if block.header else ([], [])
-        beside += [Aside(table, each.rows) for each in lists]
+        beside += [OtherRows(table, each.rows) for each in lists]
         for pane in panes:
-            for part in split_at_titles(pane, brief):
+            for part in split_at_titles(pane, ctx):
                 cells = tuple(part.header.cells if part.header else ())
                 main = main or (cells if block.header is header else ())
                 alike[cells].append(part)
     tables: list[tuple[Block, list[Record]]] = []
     for cells in sorted(alike, key=lambda cells: cells != main):
-        tables += _read_alike(table, alike[cells], results, brief, is_main=cells == main)
-    results.records = _told_apart(tables, brief)
+        tables += _read_alike(table, alike[cells], results, ctx, is_main=cells == main)
+    results.records = _told_apart(tables, ctx)
     results.titled |= len(tables) > 1
     read = {record.row for record in results.records}
     read.update(block.header.number for block, _ in tables if block.header)
-    results.asides = asides_of(table, read) + beside
+    results.other_rows = rows_outside(table, read) + beside
     return results
 
 
-def asides_of(table: Table, read: set[int]) -> list[Aside]:
+def rows_outside(table: Table, read: set[int]) -> list[OtherRows]:
     """Each run of rows whose numbers are not in `read`."""
     runs = groupby(table.rows, key=lambda row: row.number in read)
-    return [Aside(table, list(rows)) for is_read, rows in runs if not is_read]
+    return [OtherRows(table, list(rows)) for is_read, rows in runs if not is_read]
 
 
 def _read_alike(
-    table: Table, blocks: list[Block], results: Results, brief: Brief, is_main: bool
+    table: Table, blocks: list[Block], results: Results, ctx: ReadContext, is_main: bool
 ) -> list[tuple[Block, list[Record]]]:
     """Blocks with the same headings are judged as one. Nothing, if they hold no results."""
-    body = _without_notes([row for block in blocks for row in block.body], brief)
-    header = realigned(blocks[0].header or Row(0, []), body, brief)
+    body = _without_notes([row for block in blocks for row in block.body], ctx)
+    header = realigned(blocks[0].header or Row(0, []), body, ctx)
     instrument = results.instrument
-    found = Headed(table, header, body, instrument, brief, is_main)
-    qualify(found.named or found.free, blocks[0].above, brief)
-    chosen = found.named or choose_results(found.free, instrument, brief, len(body))
-    is_stated = brief.options.column or "ct" in instrument.columns
+    found = Headed(table, header, body, instrument, ctx, is_main)
+    qualify(found.named or found.free, blocks[0].above, ctx)
+    chosen = found.named or choose_results(found.free, instrument, ctx, len(body))
+    is_stated = ctx.options.column or "ct" in instrument.columns
     if is_main:
-        chosen = chosen or last_resort(found.free, instrument, brief.terms)
-    elif (is_stated and not found.named) or not any(_is_sure(c, brief) for c in chosen):
+        chosen = chosen or last_resort(found.free, instrument, ctx.terms)
+    elif (is_stated and not found.named) or not any(_is_sure(c, ctx) for c in chosen):
         return []
-    measures = name_targets(chosen, found.free, "target" in found.roles, brief)
+    measures = name_targets(chosen, found.free, "target" in found.roles, ctx)
     if is_main and len(chosen) == 1 and not found.named and instrument is TABLE:
-        found.warnings += check_sense(chosen[0], brief.terms)
-    brief.limits.check(
+        found.warnings += check_sense(chosen[0], ctx.terms)
+    ctx.limits.check(
         "max_pools", len(results.records) + len(body) * len(measures.targets), "results in the file"
     )
     found.used.update(measures.targets)
@@ -101,7 +106,7 @@ def _read_alike(
     for row in body:
         _check_width(table, header, row, last)
     by_row: dict[int, list[Record]] = defaultdict(list)
-    for record in found.records(measures, brief.sought.plate or results.plate):
+    for record in found.records(measures, ctx.expected.plate or results.plate):
         by_row[record.row].append(record)
         results.records.append(record)
     _describe(found, measures, results, is_main)
@@ -111,10 +116,10 @@ def _read_alike(
     ]
 
 
-def _is_sure(column: Column, brief: Brief) -> bool:
+def _is_sure(column: Column, ctx: ReadContext) -> bool:
     """A table of means repeats what is above it."""
     kind = measure_named(column.heading)
-    return kind != "mean ct" and (kind is not None or column.holds_words(brief.terms))
+    return kind != "mean ct" and (kind is not None or holds_words(column, ctx.terms))
 
 
 def _describe(found: Headed, measures: Measures, results: Results, is_main: bool) -> None:
@@ -134,20 +139,20 @@ def _describe(found: Headed, measures: Measures, results: Results, is_main: bool
         results.repeats = "unexplained"
 
 
-def _without_notes(body: list[Row], brief: Brief) -> list[Row]:
+def _without_notes(body: list[Row], ctx: ReadContext) -> list[Row]:
     """Titles, footnotes and settings are far narrower than the table, or have no result in them."""
     width = max((len(row.filled) for row in body), default=0)
     notes = {
         row.number
         for row in body
         if (len(row.filled) == 1 < width or len(row.filled) == 2)
-        and (width > 4 or not any(map(brief.terms.is_value, row.filled)))
-        and is_note(row, brief)
+        and (width > 4 or not any(map(ctx.terms.is_value, row.filled)))
+        and is_note(row, ctx)
     }
     # As in `Slope,-3.3,cycles/log decade` below an export.
     short = (row for row in body if width > 8 and len(row.cells) == 3 and row.cell(0).isalpha())
-    notes.update(row.number for row in short if is_note(row, brief))
-    notes.update(row.number for above, row in pairwise(body) if is_footnote(row, above, brief))
+    notes.update(row.number for row in short if is_note(row, ctx))
+    notes.update(row.number for above, row in pairwise(body) if is_footnote(row, above, ctx))
     return (
         body
         if 2 * len(notes) > len(body) + 8 or len(notes) == len(body)
@@ -155,7 +160,7 @@ def _without_notes(body: list[Row], brief: Brief) -> list[Row]:
     )
 
 
-def _told_apart(tables: list[tuple[Block, list[Record]]], brief: Brief) -> list[Record]:
+def _told_apart(tables: list[tuple[Block, list[Record]]], ctx: ReadContext) -> list[Record]:
     """Tables that have the same pools are other targets or runs, and go by their titles."""
     if len(tables) == 1:
         return tables[0][1]
@@ -167,11 +172,11 @@ def _told_apart(tables: list[tuple[Block, list[Record]]], brief: Brief) -> list[
             records[:] = [record._replace(task=block.title) for record in records]
             continue
         for r in records:
-            who = caseless(r.name) if brief.is_name(r.name) else parse_well(r.well) or r.name
+            who = caseless(r.name) if ctx.is_name(r.name) else parse_well(r.well) or r.name
             if first.setdefault((who, r.plate, r.run, r.target, r.dye), at) != at:
                 overlapping.add(at)
     titles = _distinct_titles([block for block, _ in tables])
-    are_repeats = brief.options.replicates and not brief.targets
+    are_repeats = ctx.options.replicates and not ctx.targets
     found = []
     for (block, records), title in zip(tables, titles, strict=True):
         alarm = alarm_in(block.title) if block is not tables[0][0] else None

@@ -9,23 +9,20 @@ from app.files.cells.headings import CT_WORDS, key
 from app.files.cells.labels import restore
 from app.files.cells.problems import ambiguous
 from app.files.cells.wells import PlateSize, Well
-from app.files.results.headed.tabular import asides_of
+from app.files.results.headed.tabular import rows_outside
 from app.files.results.instruments import GRID, TABLE
-from app.files.results.layouts.from_json import table_from_json
 from app.files.results.layouts.lone import is_value_heading, names_ct, read_column, read_row
-from app.files.results.records import Brief, Record, Results
+from app.files.results.records import ReadContext, Record, Results
 from app.files.results.wording.values import Vocabulary
 from app.files.tables.source import Candidate
 from app.files.tables.table import Row, Table, used_columns
 
-__all__ = ["locate_bare", "table_from_json"]
-
 _DECIMAL = re.compile(r"-?[0-9]+,[0-9]+")
 
 
-def locate_bare(table: Table, brief: Brief) -> Candidate[Results] | None:
-    rows, n_pools = _rejoin_decimals(table, brief), brief.sought.n_pools
-    start = _first_data_row(rows, brief.terms)
+def locate_bare(table: Table, ctx: ReadContext) -> Candidate[Results] | None:
+    rows, n_pools = _rejoin_decimals(table, ctx), ctx.expected.n_pools
+    start = _first_data_row(rows, ctx.terms)
     if start is None:
         return None
     header, body = rows[start - 1] if start else None, rows[start:]
@@ -38,20 +35,20 @@ def locate_bare(table: Table, brief: Brief) -> Candidate[Results] | None:
     elif len(body) == 1 and (len(columns) > 2 or n_pools > 1):
         read = partial(read_row, table, header, body[0], n_pools)
     elif len(columns) == 2:
-        read = partial(_pairs, table, header, body, columns, brief.terms)
+        read = partial(_pairs, table, header, body, columns, ctx.terms)
     elif grid := _bare_grid(table, body, n_pools):
         read = partial(Results, GRID, grid[1], plate=grid[0])
     else:
         return None
-    return Candidate(rank, partial(_with_asides, table, header, read))
+    return Candidate(rank, partial(_with_other_rows, table, header, read))
 
 
-def _with_asides(table: Table, header: Row | None, read: Callable[[], Results]) -> Results:
+def _with_other_rows(table: Table, header: Row | None, read: Callable[[], Results]) -> Results:
     results = read()
     used = {record.row for record in results.records}
     if header and (is_value_heading(header) or results.instrument is TABLE):
         used.add(header.number)
-    results.asides = asides_of(table, used)
+    results.other_rows = rows_outside(table, used)
     return results
 
 
@@ -81,9 +78,9 @@ def _bare_grid(
     return size, records
 
 
-def _rejoin_decimals(table: Table, brief: Brief) -> list[Row]:
+def _rejoin_decimals(table: Table, ctx: ReadContext) -> list[Row]:
     """A lone column of `29,88` splits at the commas, as `pool,value` would."""
-    rows, is_value = table.rows, brief.terms.is_value
+    rows, is_value = table.rows, ctx.terms.is_value
     split = [row for row in rows if len(row.cells) > 1 and is_value(row.cells[-1])]
     if (
         not split
@@ -95,8 +92,8 @@ def _rejoin_decimals(table: Table, brief: Brief) -> list[Row]:
     if not whole and not any(map(is_value_heading, rows)):
         return rows
     firsts = [row.cells[0] for row in sorted(split + whole)]
-    numbers = [[str(base + n) for n in range(brief.sought.n_pools)] for base in (0, 1)]
-    for names in [list(brief.sought.names), *numbers]:
+    numbers = [[str(base + n) for n in range(ctx.expected.n_pools)] for base in (0, 1)]
+    for names in [list(ctx.expected.names), *numbers]:
         if names and set(names) <= set(firsts) and len(set(firsts)) == len(firsts):
             if whole and firsts[: len(names)] != names:
                 raise ambiguous(

@@ -5,7 +5,7 @@ from typing import Any
 from app.errors import quote
 from app.files.cells.problems import invalid
 from app.files.results.headed.blocks import WIDEST
-from app.files.results.records import Aside
+from app.files.results.records import OtherRows
 from app.files.tables.table import Row, Table, trimmed
 from app.limits import Limits
 
@@ -18,12 +18,12 @@ def table_from_json(value: Any, limits: Limits | None = None) -> Table:
     return Table(rows, length=len(lines) - 1)
 
 
-def beside_outcomes(value: Any, table: Table) -> list[Aside]:
+def beside_outcomes(value: Any, table: Table) -> list[OtherRows]:
     """A request's other fields, each as a line below the `table` of its outcomes."""
     fields = value.items() if _is_request(value) else ()
     lines = [trimmed([name, *_texts(each)]) for name, each in fields if name != "outcomes"]
     numbered = enumerate(lines, table.length + 1)
-    return [Aside(table, [Row(at, cells)]) for at, cells in numbered if len(cells) > 1]
+    return [OtherRows(table, [Row(at, cells)]) for at, cells in numbered if len(cells) > 1]
 
 
 def _is_request(value: Any) -> bool:

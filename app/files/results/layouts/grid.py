@@ -10,10 +10,10 @@ from app.files.cells.headings import CT_WORDS, key, words
 from app.files.cells.problems import invalid
 from app.files.cells.wells import PlateSize
 from app.files.results.headed.blocks import WIDEST
-from app.files.results.headed.tabular import asides_of, read_tables
+from app.files.results.headed.tabular import read_tables, rows_outside
 from app.files.results.instruments import CFX, GRID
 from app.files.results.layouts.recast import Recast, recast
-from app.files.results.records import Aside, Brief, Results
+from app.files.results.records import OtherRows, ReadContext, Results
 from app.files.results.wording.flags import is_alarm
 from app.files.results.wording.names import is_plate_title
 from app.files.results.wording.values import number_in
@@ -25,12 +25,12 @@ _TITLE_ROWS = 50
 _MOST_ABREAST = 24
 
 
-def locate_grid(table: Table, brief: Brief) -> Candidate[Results] | None:
-    starts = _rulers(table.rows, brief)
-    return Candidate(3, partial(_read, table, starts, brief)) if starts else None
+def locate_grid(table: Table, ctx: ReadContext) -> Candidate[Results] | None:
+    starts = _rulers(table.rows, ctx)
+    return Candidate(3, partial(_read, table, starts, ctx)) if starts else None
 
 
-def locate_abreast(table: Table, brief: Brief) -> Candidate[Results] | None:
+def locate_abreast(table: Table, ctx: ReadContext) -> Candidate[Results] | None:
     """Grids side by side are read as if each stood below the last."""
     edges = next(filter(None, map(_edges, pairwise(table.rows[:_TITLE_ROWS]))), None)
     if edges is None:
@@ -48,7 +48,7 @@ def locate_abreast(table: Table, brief: Brief) -> Candidate[Results] | None:
         pane, line = divmod(row, height)
         return table.place(first + line, None if column is None else [0, *edges][pane] + column)
 
-    return locate_grid(Recast(rows, table.sheet, origin=origin), brief)
+    return locate_grid(Recast(rows, table.sheet, origin=origin), ctx)
 
 
 def _edges(rows: tuple[Row, Row]) -> list[int]:
@@ -59,16 +59,16 @@ def _edges(rows: tuple[Row, Row]) -> list[int]:
     return edges[1:_MOST_ABREAST]
 
 
-def grids_as_table(table: Table, brief: Brief) -> Recast | None:
+def grids_as_table(table: Table, ctx: ReadContext) -> Recast | None:
     """For grids that hold no results, such as a map of the plate."""
-    starts = _rulers(table.rows, brief)
-    return _Grids(table, starts, brief).as_table() if starts else None
+    starts = _rulers(table.rows, ctx)
+    return _Grids(table, starts, ctx).as_table() if starts else None
 
 
-def _rulers(rows: list[Row], brief: Brief) -> list[int]:
+def _rulers(rows: list[Row], ctx: ReadContext) -> list[int]:
     starts = [index for index in range(len(rows) - 1) if _is_ruler(rows[index], rows[index + 1])]
     widest = max((len(_ruler(rows[start])) for start in starts), default=0)
-    brief.limits.check("max_pools", len(rows) * widest, "wells in the file")
+    ctx.limits.check("max_pools", len(rows) * widest, "wells in the file")
     return starts
 
 
@@ -96,16 +96,16 @@ def _is_ruler(row: Row, below: Row) -> bool:
     return bool(_letter(below)) and not _letter(row) and bool(_ruler(row))
 
 
-def _read(table: Table, starts: list[int], brief: Brief) -> Results:
-    grids = _Grids(table, starts, brief)
+def _read(table: Table, starts: list[int], ctx: ReadContext) -> Results:
+    grids = _Grids(table, starts, ctx)
     wells = grids.as_table()
-    results = read_tables(wells, wells.rows, wells.rows[0], brief, CFX if grids.is_cfx else GRID)
+    results = read_tables(wells, wells.rows, wells.rows[0], ctx, CFX if grids.is_cfx else GRID)
     results.holds_ct |= grids.names_ct and len(grids.layers) == 1
     results.plate, results.columns, results.titled = grids.plate, {}, True
     if len(grids.layers) == 1:
         results.heading = None
     results.unused = [part.model_copy(update={"kind": "block"}) for part in results.unused]
-    results.asides = asides_of(table, grids.read) + [Aside(table, grids.margins)] * bool(
+    results.other_rows = rows_outside(table, grids.read) + [OtherRows(table, grids.margins)] * bool(
         grids.margins
     )
     return results
@@ -117,7 +117,7 @@ class _Grids:
 
     table: Table
     starts: list[int]
-    brief: Brief
+    ctx: ReadContext
     layers: dict[str, int] = field(default_factory=dict)  # each heading's place among them
     # For each well, plate and target: the row and column of its cell in each layer.
     cells: dict[tuple[str, str, str], dict[int, tuple[Row, int]]] = field(default_factory=dict)
@@ -144,9 +144,9 @@ class _Grids:
         return "Content" in self.layers and not CT_WORDS.isdisjoint(map(key, self.layers))
 
     def as_table(self) -> Recast:
-        self.brief.limits.check("max_file_cells", len(self.cells) * len(self.layers), "cells")
+        self.ctx.limits.check("max_file_cells", len(self.cells) * len(self.layers), "cells")
         lines, origins = [[*_KEYS, *self.layers]], [dict[int, tuple[Row, int]]()]
-        if len(self.layers) == 1 and not self.brief.sought.targets:
+        if len(self.layers) == 1 and not self.ctx.expected.targets:
             lines[0][-1] = "Result"  # a lone grid's title may say anything
         content = self.layers["Content"] if self.is_cfx else None
         for spot, found in self.cells.items():
@@ -166,7 +166,7 @@ class _Grids:
 
     def _is_title(self, row: Row) -> bool:
         cells = row.filled
-        return len(cells) == 1 and not _letter(row) and not self.brief.terms.is_value(cells[0])
+        return len(cells) == 1 and not _letter(row) and not self.ctx.terms.is_value(cells[0])
 
     def _add(self, ruler: Row, above: Row | None, body: list[Row], count: int) -> None:
         columns = _ruler(ruler)
@@ -217,7 +217,7 @@ class _Grids:
             elif len(row.filled) == 1 and len(inside[0].split()) > 3 and not is_alarm(inside[0]):
                 continue  # a note
             beyond = row.cell(last + 1)
-            if beyond and self.brief.terms.is_value(beyond) and not ruler.cell(last + 1):
+            if beyond and self.ctx.terms.is_value(beyond) and not ruler.cell(last + 1):
                 place = self.table.place(row.number)
                 raise invalid(f"{place} has more values than the grid has columns")
             if margin := trimmed(row.cells[last + 1 :]):

@@ -13,7 +13,7 @@ from app.files.results.layouts.from_json import beside_outcomes, table_from_json
 from app.files.results.layouts.grid import locate_abreast, locate_grid
 from app.files.results.layouts.rdml import read_rdml
 from app.files.results.layouts.recast import locate_turned
-from app.files.results.records import Aside, Brief, Results
+from app.files.results.records import OtherRows, ReadContext, Results
 from app.files.results.wording.flags import is_alarm
 from app.files.results.wording.names import mentions
 from app.files.results.wording.tasks import is_internal_control
@@ -26,12 +26,12 @@ _Sheets = list[tuple[Table, Candidate[Results]]]
 class Opened(NamedTuple):
     source: Source
     tables: tuple[Table, ...]
-    asides: Sequence[Aside] = ()
+    other_rows: Sequence[OtherRows] = ()
     maker: Instrument = RDML
 
 
-def open_results(data: bytes, brief: Brief) -> Opened:
-    options, limits = brief.options, brief.limits
+def open_results(data: bytes, ctx: ReadContext) -> Opened:
+    options, limits = ctx.options, ctx.limits
     if rdml := read_rdml(data, limits):
         if options.sheet or options.delimiter or options.encoding:
             raise invalid("`sheet`, `delimiter` and `encoding` do not apply to an RDML file")
@@ -44,33 +44,31 @@ def open_results(data: bytes, brief: Brief) -> Opened:
     return Opened(source, source.tables(options, limits))
 
 
-def locate(opened: Opened, table: Table, brief: Brief) -> Candidate[Results] | None:
+def locate(opened: Opened, table: Table, ctx: ReadContext) -> Candidate[Results] | None:
     if opened.source.format == "rdml":
-        read = partial(read_tables, table, table.rows, table.rows[0], brief, opened.maker)
+        read = partial(read_tables, table, table.rows, table.rows[0], ctx, opened.maker)
         return Candidate(4, read, table.rows[0])
-    found = [locate_grid(table, brief), locate_table(table, brief)]
+    found = [locate_grid(table, ctx), locate_table(table, ctx)]
     return (
         max(filter(None, found), key=lambda candidate: candidate.rank, default=None)
-        or locate_abreast(table, brief)
-        or locate_turned(table, brief)
-        or locate_by_names(table, brief)
-        or locate_bare(table, brief)
-        or locate_by_key(table, brief)
+        or locate_abreast(table, ctx)
+        or locate_turned(table, ctx)
+        or locate_by_names(table, ctx)
+        or locate_bare(table, ctx)
+        or locate_by_key(table, ctx)
     )
 
 
-def find_results(opened: Opened, brief: Brief) -> tuple[Table, Results]:
+def find_results(opened: Opened, ctx: ReadContext) -> tuple[Table, Results]:
     """The results, and the first sheet that they came from."""
-    found = {id(table): locate(opened, table, brief) for table in opened.tables if table.rows}
+    found = {id(table): locate(opened, table, ctx) for table in opened.tables if table.rows}
     top = max((candidate.rank for candidate in found.values() if candidate), default=0)
     best = [(t, c) for t in opened.tables if (c := found.get(id(t))) and c.rank == top]
-    if sheets := _sheets_of_targets(best, brief):
+    if sheets := _sheets_of_targets(best, ctx):
         return sheets[0][0], _as_targets(sheets)
     # A few rows that name no pool, such as the controls, are no rival to the plate.
-    plates = [
-        (t, c) for t, c in best if len(t.rows) > min(brief.n_names, 12) or _has_names(t, brief)
-    ]
-    if len(best) > 1 == len(plates) and _has_names(plates[0][0], brief):
+    plates = [(t, c) for t, c in best if len(t.rows) > min(ctx.n_names, 12) or _has_names(t, ctx)]
+    if len(best) > 1 == len(plates) and _has_names(plates[0][0], ctx):
         return plates[0][0], plates[0][1].read()
     chosen = choose_sheet(opened.tables, lambda table: found[id(table)], "results")
     if chosen is None:
@@ -85,23 +83,23 @@ def find_results(opened: Opened, brief: Brief) -> tuple[Table, Results]:
     return chosen[0], chosen[1].read()
 
 
-def _has_names(table: Table, brief: Brief) -> bool:
-    return any(brief.is_name(cell) for row in table.rows for cell in row.filled)
+def _has_names(table: Table, ctx: ReadContext) -> bool:
+    return any(ctx.is_name(cell) for row in table.rows for cell in row.filled)
 
 
-def _sheets_of_targets(sheets: _Sheets, brief: Brief) -> _Sheets:
+def _sheets_of_targets(sheets: _Sheets, ctx: ReadContext) -> _Sheets:
     """All that are like a target's sheet: a control's must count, and no flag may cross over."""
     known = [(t, c) for t, c in sheets if recognise(_headings(c)).sheet_for_each_target]
     sheets = known or sheets
-    named = [(t, c) for t, c in sheets if any(mentions(t.sheet or "", k) for k in brief.targets)]
+    named = [(t, c) for t, c in sheets if any(mentions(t.sheet or "", k) for k in ctx.targets)]
     if len(sheets) < 2:
         return named if known else []
-    if not known and not 0 < len(brief.targets) <= len(named):
+    if not known and not 0 < len(ctx.targets) <= len(named):
         named = [(t, c) for t, c in sheets if is_internal_control(t.sheet or "")]
     shapes = [_headings(c) for _, c in known or named]
     alike = [(t, c) for t, c in sheets if _headings(c) in shapes and not is_alarm(t.sheet or "")]
     found = named + [each for each in alike if each not in named]
-    return found if len(found) > 1 or brief.targets else []
+    return found if len(found) > 1 or ctx.targets else []
 
 
 def _headings(candidate: Candidate[Results]) -> list[str]:
@@ -118,7 +116,7 @@ def _as_targets(sheets: _Sheets) -> Results:
     for sheet, part in parts[1:]:
         results.other_sheets.add(sheet)
         results.records += part.records
-        results.asides += part.asides
+        results.other_rows += part.other_rows
         results.unused += part.unused
         results.warnings += part.warnings
         results.controls |= part.controls

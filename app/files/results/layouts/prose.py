@@ -7,7 +7,7 @@ from itertools import islice, pairwise, product
 from app.errors import quote
 from app.files.cells.wells import PlateSize, Well, parse_well
 from app.files.results.headed.blocks import WIDEST
-from app.files.results.records import Brief, Record, Results
+from app.files.results.records import ReadContext, Record, Results
 from app.files.results.wording.flags import Flag, Verdict, doubt_in, folded, is_alarm, is_fine
 from app.files.tables.table import Row, Table
 
@@ -38,11 +38,11 @@ _MOST_WARNINGS = 8
 
 
 def read_lines(
-    table: Table, rows: list[Row], titled: Verdict | None, results: Results, brief: Brief
+    table: Table, rows: list[Row], titled: Verdict | None, results: Results, ctx: ReadContext
 ) -> Iterator[Record]:
     """Records with no value, for the pools and wells that the lines name."""
     carried, previous, n_found = titled, 0, 0
-    is_short = 2 * sum(brief.is_plain_name(row.filled[0]) for row in rows) < brief.n_names
+    is_short = 2 * sum(ctx.is_plain_name(row.filled[0]) for row in rows) < ctx.n_names
     for at, row in enumerate(rows):
         cells, place = row.filled[:WIDEST], table.place(row.number)
         text = " ".join(cells)[:2000]
@@ -51,28 +51,28 @@ def read_lines(
         pairs = map(" ".join, pairwise(cells)) if len(cells) > 3 else ()
         if has_failed := any(_RUN_FAILED.search(folded(each)) for each in (text, *pairs)):
             results.failures += [f"{says}."] * (len(results.failures) < _MOST_WARNINGS)
-        yield from _names(table, row, text, brief)
-        own = doubt_in(text) or (Verdict.DOUBT if is_short and _is_note(text, brief) else None)
-        verdict = own or (carried if _is_list(cells, brief) or titled else None)
-        is_setting = verdict and _SETTING.search(folded(text)) and not _is_list(cells, brief)
-        found = list(_mentions(text, brief)) if verdict and not is_setting else []
+        yield from _names(table, row, text, ctx)
+        own = doubt_in(text) or (Verdict.DOUBT if is_short and _is_note(text, ctx) else None)
+        verdict = own or (carried if _is_list(cells, ctx) or titled else None)
+        is_setting = verdict and _SETTING.search(folded(text)) and not _is_list(cells, ctx)
+        found = list(_mentions(text, ctx)) if verdict and not is_setting else []
         n_found += len(found)
-        brief.limits.check("max_pools", n_found, "wells named in notes")
+        ctx.limits.check("max_pools", n_found, "wells named in notes")
         carried = carried if found else own
         for name, well in found:
             flag = Flag(verdict or Verdict.DOUBT, f"{quote(text)} at {place}")
             yield Record(table, row.number, 0, "", name, well, flags=(flag,))
-        is_title = at + 1 < len(rows) and _is_list(rows[at + 1].filled, brief)
+        is_title = at + 1 < len(rows) and _is_list(rows[at + 1].filled, ctx)
         if is_alarm(text) and not (found or has_failed or is_title) and _is_of_wells(text):
             warning = f"{says}, which was not tied to any well: mark the wells in a status column."
             results.warnings += [warning] * (len(results.warnings) < _MOST_WARNINGS)
 
 
-def _names(table: Table, row: Row, text: str, brief: Brief) -> Iterator[Record]:
+def _names(table: Table, row: Row, text: str, ctx: ReadContext) -> Iterator[Record]:
     """A line may put a pool in a well, or list the pools in some order."""
-    names = list(filter(brief.is_plain_name, row.filled[:WIDEST]))
+    names = list(filter(ctx.is_plain_name, row.filled[:WIDEST]))
     wells = [cell for cell in row.filled if cell not in names] if len(row.filled) == 2 else []
-    for name in names or filter(brief.is_plain_name, _parts(text)):
+    for name in names or filter(ctx.is_plain_name, _parts(text)):
         yield Record(table, row.number, 0, "", name, "".join(filter(parse_well, wells)))
 
 
@@ -80,35 +80,35 @@ def _parts(text: str) -> list[str]:
     return [part.strip(".'\"") for part in re.split(r"[\s,;:()=&/]+", text) if part]
 
 
-def _is_note(text: str, brief: Brief) -> bool:
+def _is_note(text: str, ctx: ReadContext) -> bool:
     """Whether the line starts with a pool or a well, and says more of it than its result."""
     parts = _parts(_LEAD.sub("", text))
-    length = 2 if brief.is_plain_name(" ".join(parts[:2])) else 1
+    length = 2 if ctx.is_plain_name(" ".join(parts[:2])) else 1
     who, rest = " ".join(parts[:length]), parts[length:]
     is_well = parse_well(who) is not None and (text.lstrip()[0] in "*#" or "well" in text.lower())
     said = " ".join(part for part in rest if part.isalpha())
-    is_harmless = len(said) < 3 or is_fine(said) or brief.terms.shows(said) is not None
-    return (brief.is_plain_name(who) or is_well) and not is_harmless
+    is_harmless = len(said) < 3 or is_fine(said) or ctx.terms.shows(said) is not None
+    return (ctx.is_plain_name(who) or is_well) and not is_harmless
 
 
-def _is_list(cells: list[str], brief: Brief) -> bool:
+def _is_list(cells: list[str], ctx: ReadContext) -> bool:
     """Below a title such as `Excluded`, a line of the list starts with a pool or a well."""
     start = _parts(_LEAD.sub("", cells[0][:200]))[:2]
-    return any(brief.is_plain_name(w) or parse_well(w) for w in (" ".join(start), *start[:1]))
+    return any(ctx.is_plain_name(w) or parse_well(w) for w in (" ".join(start), *start[:1]))
 
 
 def _is_of_wells(text: str) -> bool:
     return bool(_OF_WELLS.search(folded(text))) and not _NONE.search(folded(text))
 
 
-def _mentions(text: str, brief: Brief) -> Iterator[tuple[str, str]]:
+def _mentions(text: str, ctx: ReadContext) -> Iterator[tuple[str, str]]:
     """Each name, or else well, in the text."""
     parts = _parts(text)
     if not _NONE.search(folded(text)) and not _TALLY.search(text):
         for numbers in _POOL_NUMBERS.findall(text):
             yield from ((number, "") for number in re.findall(r"\d+", numbers))
     for part in [*parts, *map(" ".join, pairwise(parts)), *_spans(text)]:
-        if brief.is_plain_name(part):
+        if ctx.is_plain_name(part):
             yield part, ""
         elif " " not in part and parse_well(part):
             yield "", part

@@ -130,7 +130,7 @@ def vouched_wells(
                 found[tie].append(verdict)
         worst = {tie: min(verdicts) for tie, verdicts in found.items()}
         own = [next((worst[tie] for tie in _ties(w.record) if tie in worst), None) for w in wells]
-        named = export.brief.options.internal_control is not None
+        named = export.options.internal_control is not None
         absent = (False, None) if named or 2 * own.count(None) < len(own) else None
         for at, well in enumerate(wells):
             if (judged := own[at] or absent) and passed[at] is not False:

@@ -39,7 +39,7 @@ def read_target(
     chosen: bool = True,
 ) -> tuple[list[PoolOutcome], list[Finding]]:
     """The outcomes of the matched `tests`. `chosen` is whether the user named the assay."""
-    findings = check_repeats(tests, export.results, export.brief.options, noun)
+    findings = check_repeats(tests, export.results, export.options, noun)
     _check_assay(export.results, [well for of in tests.values() for well in of], assay, chosen)
     outcomes, gaps = read_outcomes(tests, assay, sizes, noun)
     findings += [*gaps, *(_doubts(outcomes, assay) if noun == "pool" else ())]

@@ -5,39 +5,43 @@ from math import prod
 
 from app.files.cells.headings import key
 from app.files.cells.problems import ambiguous
-from app.files.designs.parts.columns import Column, member_counts
+from app.files.designs.parts.columns import DesignColumn, member_counts
 from app.files.designs.parts.roles import is_plural, stem
 from app.files.designs.parts.sheet import Sheet
 
 _ASIDES = ("volume", "count", "aside", "include", "exclude")
 
 
-def without_strays(sheet: Sheet, label: Column | None, members: list[Column]) -> list[Column]:
+def only_members(
+    sheet: Sheet, label: DesignColumn | None, members: list[DesignColumn]
+) -> list[DesignColumn]:
     """`members` may have no headings, so their cells decide."""
     if len(members) < 2 or sheet.options.cells == "labels":
         return members
     is_table = label is not None and label.repeats
-    strays = {column: why for column in members if (why := _plainly_stray(sheet, column, members))}
-    members = [column for column in members if column not in strays] or members
+    left_out = {
+        column: why for column in members if (why := _why_no_member(sheet, column, members))
+    }
+    members = [column for column in members if column not in left_out] or members
     for column in (members[0], members[-1]):
         others = [other for other in members if other is not column]
         if others and _is_count(sheet, column, others):
-            strays[column], members = "counts", others
+            left_out[column], members = "counts", others
     main = next((column for column in members if not column.is_constant), members[0])
     for column in members:
         if column is not main and _is_fixed(sheet, column, main, is_table=is_table):
-            strays[column] = "the same on every row"
+            left_out[column] = "the same on every row"
         elif column is not main and _is_note(sheet, column, main):
-            strays[column] = "notes"
-    members = [column for column in members if column not in strays] or members
-    for column, why in list(strays.items())[:8]:
+            left_out[column] = "notes"
+    members = [column for column in members if column not in left_out] or members
+    for column, why in list(left_out.items())[:8]:
         if column not in members:
             sheet.warnings.append(f"Left out as no part of the design: {column}, {why}.")
     _check_alike(sheet, label, members)
     return members
 
 
-def _plainly_stray(sheet: Sheet, column: Column, members: list[Column]) -> str | None:
+def _why_no_member(sheet: Sheet, column: DesignColumn, members: list[DesignColumn]) -> str | None:
     if column.role.kind in _ASIDES:
         return "by its heading"
     is_full = 2 * len(column.cells) > len(sheet.rows)
@@ -47,7 +51,7 @@ def _plainly_stray(sheet: Sheet, column: Column, members: list[Column]) -> str |
     return None
 
 
-def _is_count(sheet: Sheet, column: Column, others: list[Column]) -> bool:
+def _is_count(sheet: Sheet, column: DesignColumn, others: list[DesignColumn]) -> bool:
     if column.form != "number" or len(column.cells) != len(sheet.rows) or len(sheet.rows) < 2:
         return False
     if any(len(cell) > 4 for cell in column.values):
@@ -60,7 +64,7 @@ def _is_count(sheet: Sheet, column: Column, others: list[Column]) -> bool:
     return is_telling and column.tallies(sizes) == len(column.cells)
 
 
-def _is_fixed(sheet: Sheet, column: Column, main: Column, *, is_table: bool) -> bool:
+def _is_fixed(sheet: Sheet, column: DesignColumn, main: DesignColumn, *, is_table: bool) -> bool:
     """One pool that holds every item is rare, and has a label like the other pools'."""
     if not column.is_constant or len(column.cells) < len(sheet.rows) or not column.sample:
         return False
@@ -71,14 +75,14 @@ def _is_fixed(sheet: Sheet, column: Column, main: Column, *, is_table: bool) -> 
     return not column.is_like(main)
 
 
-def _is_note(sheet: Sheet, column: Column, main: Column) -> bool:
+def _is_note(sheet: Sheet, column: DesignColumn, main: DesignColumn) -> bool:
     """Words beside one `pool` or `sample`, under no heading."""
     is_single = main.role.kind == "name" and not is_plural(main.heading)
     is_wordy = column.form == "word" and main.form in ("code", "number")
     return is_wordy and column.role.kind == "blank" and (is_single or " " in column.sample[0])
 
 
-def _check_alike(sheet: Sheet, label: Column | None, members: list[Column]) -> None:
+def _check_alike(sheet: Sheet, label: DesignColumn | None, members: list[DesignColumn]) -> None:
     main = members[0]
     are_coordinates = _are_coordinates(label, members)
     for before, column in pairwise(members):
@@ -103,7 +107,7 @@ def _check_alike(sheet: Sheet, label: Column | None, members: list[Column]) -> N
             return
 
 
-def _are_headed_apart(label: Column | None, main: Column, column: Column) -> bool:
+def _are_headed_apart(label: DesignColumn | None, main: DesignColumn, column: DesignColumn) -> bool:
     """Under headings that differ, only one series of labels makes one list."""
     kinds = main.role.kind, column.role.kind
     if "blank" in kinds or stem(column.heading) == stem(main.heading):
@@ -114,7 +118,7 @@ def _are_headed_apart(label: Column | None, main: Column, column: Column) -> boo
     return is_table or has_gaps or is_unrelated or column.clashes(main) > 0
 
 
-def _is_beside(sheet: Sheet, column: Column) -> bool:
+def _is_beside(sheet: Sheet, column: DesignColumn) -> bool:
     """Whether it belongs to a table of its own, beyond an empty column."""
     top = sheet.header
     if top is None or column.role.kind != "name" or top.cell(column.index - 1):
@@ -123,7 +127,7 @@ def _is_beside(sheet: Sheet, column: Column) -> bool:
     return any(key(cell) != key(column.heading) for cell in following)
 
 
-def _is_far_constant(column: Column, main: Column) -> bool:
+def _is_far_constant(column: DesignColumn, main: DesignColumn) -> bool:
     """A 500 on every row, among pools 1 to 8."""
     if not (column.is_constant and column.sample and column.sample[0].isdecimal()):
         return False
@@ -131,7 +135,7 @@ def _is_far_constant(column: Column, main: Column) -> bool:
     return int(column.sample[0][:18]) > 3 * highest + 1
 
 
-def _are_coordinates(label: Column | None, members: list[Column]) -> bool:
+def _are_coordinates(label: DesignColumn | None, members: list[DesignColumn]) -> bool:
     """As an array's row and column are, or as labels with a prefix for each position."""
     if label is None or label.repeats or any(column.is_constant for column in members):
         return False

@@ -10,7 +10,7 @@ from app.files.cells.problems import ambiguous, listing
 from app.files.cells.wells import lay_out, parse_well
 from app.files.designs.draft import Entry
 from app.files.designs.marks import mark_of
-from app.files.designs.parts.columns import Column
+from app.files.designs.parts.columns import DesignColumn
 from app.files.designs.parts.sheet import Sheet, Sides
 from app.files.designs.parts.sides import PARAMETERS
 
@@ -63,7 +63,7 @@ def rows_left_out(sheet: Sheet, sides: Sides) -> set[int]:
     return left_out
 
 
-def _rows_denied(column: Column, label: Column) -> set[int]:
+def _rows_denied(column: DesignColumn, label: DesignColumn) -> set[int]:
     marks = {cell: mark_of(cell) for cell in column.values}
     if column.role.kind == "exclude":
         return {row for row, cell in column.cells.items() if marks[cell] and row in label.cells}
@@ -76,7 +76,9 @@ def _rows_denied(column: Column, label: Column) -> set[int]:
     return {row for row, cell in column.cells.items() if cell in denials and row in label.cells}
 
 
-def _check_withdrawn(sheet: Sheet, column: Column, label: Column, left_out: set[int]) -> None:
+def _check_withdrawn(
+    sheet: Sheet, column: DesignColumn, label: DesignColumn, left_out: set[int]
+) -> None:
     """An item that never went into its pool must not be cleared by that pool."""
     is_flag = column.role.kind == "exclude"
     words = {
@@ -115,7 +117,7 @@ def check_rivals(sheet: Sheet, sides: Sides) -> None:
                 )
 
 
-def _is_more(column: Column, main: Column, side: Side) -> bool:
+def _is_more(column: DesignColumn, main: DesignColumn, side: Side) -> bool:
     if not column.sample or column.role.side not in (None, side) or column.counts_rows:
         return False
     if column.role.kind not in _MAY_BE_LABELS:
@@ -139,7 +141,7 @@ def _is_more(column: Column, main: Column, side: Side) -> bool:
     return shares or (column.shape is not None and column.shape == main.shape)
 
 
-def _tells_apart(column: Column, main: Column) -> list[str]:
+def _tells_apart(column: DesignColumn, main: DesignColumn) -> list[str]:
     """The labels that stand for several of this identifier's, as two people's one name does."""
     if column.role.kind not in _MAY_BE_LABELS or column.form not in ("code", "number"):
         return []
@@ -167,7 +169,9 @@ def check_entries(sheet: Sheet, sides: Sides, entries: list[Entry]) -> None:
             _check_grouping(sheet, sides.of("pools")[0], sides.of("items")[0], column)
 
 
-def _check_grouping(sheet: Sheet, pools: Column, items: Column, column: Column) -> None:
+def _check_grouping(
+    sheet: Sheet, pools: DesignColumn, items: DesignColumn, column: DesignColumn
+) -> None:
     """A column of few values that cuts across the pools may be an array's other axis."""
     if not 1 < len(column.values) <= len(column.cells) / 2 or column.form in ("quantity", "date"):
         return
@@ -208,7 +212,7 @@ def _check_positions(sheet: Sheet, sides: Sides, entries: list[Entry]) -> None:
         )
 
 
-def _check_wells(sheet: Sheet, pools: Column, wells: Column) -> None:
+def _check_wells(sheet: Sheet, pools: DesignColumn, wells: DesignColumn) -> None:
     if wells.role.side == "items" or not wells.holds_wells or wells.splits(pools):
         return
     well_of = {pool: parse_well(wells.cells.get(row, "")) for row, pool in pools.cells.items()}
