@@ -7,12 +7,13 @@ from functools import cached_property
 from typing import Literal, NamedTuple
 
 from app.files.cells.wells import PlateSize
-from app.files.results.instruments import Instrument
-from app.files.results.options import ReadingOptions
+from app.files.results.instruments import Instrument, ResultsLayout
+from app.files.results.options import ReadingOptions, ResultsOptions
 from app.files.results.wording.flags import Flag
 from app.files.results.wording.names import numbered, target_key
 from app.files.results.wording.tasks import Role, role_of
 from app.files.results.wording.values import Vocabulary, spelling
+from app.files.tables.source import Candidate
 from app.files.tables.table import Row, Table
 from app.files.tables.unused import Unused
 from app.limits import Limits
@@ -127,4 +128,6 @@ class Results:
     failures: list[str] = field(default_factory=list)  # where the file says that the run failed
 
 
-Brief, Sought = ReadContext, Expected  # their released names
+# Released programs may import these.
+Aside, Brief, Sought = OtherRows, ReadContext, Expected
+__all__ = ["Candidate", "ResultsLayout", "ResultsOptions"]

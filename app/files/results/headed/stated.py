@@ -58,8 +58,6 @@ def find_stated(
             ignored.update(found)
         elif role == "ct":
             stated.results.extend(found if ctx.expected.prefer_ct and not options.column else ())
-        elif (
-            found and len(stated.results) < 2
-        ):  # a Biomark has a `Name` for the sample, then the target
+        elif found and len(stated.results) < 2:
             stated.roles.setdefault(role, found[-1])
     return stated

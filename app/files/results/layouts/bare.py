@@ -11,11 +11,14 @@ from app.files.cells.problems import ambiguous
 from app.files.cells.wells import PlateSize, Well
 from app.files.results.headed.tabular import rows_outside
 from app.files.results.instruments import GRID, TABLE
+from app.files.results.layouts.from_json import table_from_json
 from app.files.results.layouts.lone import is_value_heading, names_ct, read_column, read_row
 from app.files.results.records import ReadContext, Record, Results
 from app.files.results.wording.values import Vocabulary
 from app.files.tables.source import Candidate
 from app.files.tables.table import Row, Table, used_columns
+
+__all__ = ["locate_bare", "table_from_json"]
 
 _DECIMAL = re.compile(r"-?[0-9]+,[0-9]+")
 
