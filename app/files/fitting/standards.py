@@ -2,6 +2,7 @@
 
 import re
 from collections import Counter
+from collections.abc import Collection
 
 from app.errors import quote
 from app.files.cells.headings import key
@@ -41,8 +42,8 @@ def read_standards(file: CtFile) -> Found:
         [at],
         replicates and not options.column,
     )
-    has_decimal_commas = any("," in cell.record.value for cell in cells)
     counts = Counter(cell.row.cell(at) for cell in cells)
+    has_decimal_commas = any("," in c.record.value for c in cells) or _points_group(counts)
     are_marked = any(cell.record.role == "standard" for cell in cells)
     standards: list[tuple[float, CtCell]] = []
     for cell in cells:
@@ -81,6 +82,16 @@ def _is_sample(cell: CtCell, text: str, n_alike: int, are_marked: bool) -> bool:
     """An instrument fills in the other wells' copies from its own curve."""
     is_unknown = re.match(r"(?i)unkn|sample|pos", cell.record.task) is not None
     return is_unknown or (are_marked and n_alike == 1 and len(text.strip("0.,")) > 3)
+
+
+def _points_group(texts: Collection[str]) -> bool:
+    """Beside a bare `100`, `1.000` is a thousand: decimals would have been written for both."""
+    pointed = [text for text in texts if "." in text]
+    return (
+        any(re.fullmatch(r"[1-9]\d*", text) for text in texts)
+        and any(text.endswith("0") for text in pointed)
+        and all(re.fullmatch(r"[1-9]\d{0,2}(\.\d{3})+", text) for text in pointed)
+    )
 
 
 def _copies(text: str, has_decimal_commas: bool) -> float | None:

@@ -6,9 +6,9 @@ from pydantic import Field, ValidationError
 
 from app.engine.surveys import Accuracy, PoolGroup, Prevalence, Survey, estimate_prevalence
 from app.errors import quote
-from app.files.cells.problems import counted, first_fault, invalid, listing
+from app.files.cells.problems import ambiguous, counted, first_fault, invalid, listing
 from app.files.results.wording.flags import is_alarm
-from app.files.results.wording.values import Vocabulary
+from app.files.results.wording.values import Vocabulary, number_in
 from app.files.tables.headed_columns import Wanted, locate_columns
 from app.files.tables.source import Reading, SourceOptions, open_source
 from app.files.tables.table import Row, Table
@@ -22,7 +22,7 @@ _SIZE = (
 )
 _TESTED = f"{_COUNT}(pools)?tested(pools)? (n|no|num|number|total)(of)?pools pools n"
 _POSITIVE = f"{_COUNT}(pools)?pos(itive)?s?(pools)? (test|pool|pcr)?(result|outcome)s? status x"
-_WHOLE = re.compile(r"[0-9]{1,10}(?=([.,]00?)?$)|[1-9][0-9]{0,2}([, \xa0\u202f][0-9]{3}){1,3}$")
+_GROUPED = re.compile(r"[1-9][0-9]{0,2}([.,\s][0-9]{3}){1,3}")
 
 
 class SurveyOptions(Accuracy, SourceOptions):
@@ -83,12 +83,21 @@ def _group(table: Table, row: Row, columns: dict[str, int]) -> PoolGroup | None:
     for parameter, column in columns.items():
         if (name := parameter.removesuffix("_column")) in numbers:
             continue
-        if not (whole := _WHOLE.match(row.cell(column))):
-            place = table.place(row.number, column)
-            raise invalid(f"{place}: {quote(row.cell(column))} is not a whole number")
-        numbers[name] = int(re.sub(r"\D", "", whole[0]))
+        numbers[name] = _whole(table, row, column)
     try:
         return PoolGroup(**numbers)
     except ValidationError as error:
         hint = "" if "tested" in numbers else ". With no `tested_column`, each row is one pool"
         raise invalid(f"{table.place(row.number)}: {first_fault(error)}{hint}") from None
+
+
+def _whole(table: Table, row: Row, column: int) -> int:
+    text, place = row.cell(column), table.place(row.number, column)
+    if _GROUPED.fullmatch(text) and "." in text:
+        raise ambiguous(
+            f"{place}: the point in {quote(text)} may mark thousands or decimals: remove it"
+        )
+    number = number_in(re.sub(r"\D", "", text) if _GROUPED.fullmatch(text) else text)
+    if number is None or not number.is_integer():
+        raise invalid(f"{place}: {quote(text)} is not a whole number")
+    return int(number)

@@ -28,6 +28,7 @@ def table(header, line, none):
     "text",
     [
         table("copies,ct", "{copies},{ct}", "0"),
+        table("copies;ct", "{copies};{ct}", "0").replace("10000", "10.000"),
         table("Copies per well,Cq", "{copies:.2E},{ct}", ""),
         table("Run 7\n\nWell;Kopien (copies);Ct", "A{n};{copies:,};{ct}", "Undetermined").translate(
             str.maketrans(".,", ",.")
