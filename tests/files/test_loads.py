@@ -18,6 +18,7 @@ def read(text, **options):
         ("Ct\n2.45E+01\n3.1e1\n", {}),
         ("Last winter\nSample;N gene Cq\n11;24,5\n12;31\n13;\n", {}),
         ("Sample,Ct N,Ct IC\nA,24.5,28\nB,31,28\n", {"column": "Ct N"}),
+        ("Sample,Ct N,Ct IC\nA,24.5,28\nB,31,28\n", {"target": "N"}),
         ("id,value\n11,24.5\n12,31\n", {"column": "2"}),
     ],
 )

@@ -73,8 +73,9 @@ class CtFile:
             self.limits,
             Sought(targets=[options.target] if options.target and not column else ()),
         )
-        self.targets.update(export.targets)
-        target = options.target if export.targets else None
+        named = set(export.targets) - export.results.controls
+        self.targets |= named
+        target = options.target if named else None
         self._unused = export.reading("").unused
         rows = {row.number: row for row in table.rows}
         return [_cell(rows[w.record.row], w) for w in export.wells(target, QpcrAssay())]
