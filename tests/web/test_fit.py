@@ -18,7 +18,9 @@ def test_a_fit_leads_to_a_plan_with_its_assay(visit, server, tmp_path):
     assert b"supports a validation" in visitor.download("Report to print")
 
     visitor.link("Plan with this assay").click()
-    expect(visitor.page.get_by_label("Ct of one copy")).to_have_value(str(fit["assay"]["one_copy_ct"]))
+    expect(visitor.page.get_by_label("Ct of one copy")).to_have_value(
+        str(fit["assay"]["one_copy_ct"])
+    )
     # The plan itself is the planner's to test, and takes long.
     visitor.expect_refusal("ERR_FAILED")
     visitor.page.route("**/v1/plans", lambda route: route.abort())

@@ -71,7 +71,7 @@ def fit_assay(data: LabData, findings: Sequence[Finding] = ()) -> AssayFit:
 def _fit_pairs(pairs: Pairs, draft: Draft) -> tuple[Shift, Limit | None]:
     """The limit, if it was taken from the pairs."""
     least_sigma = draft.assay.sigma if draft.has("sigma") else 0.0
-    for _ in range(2):  # the offset decides which pools are strong enough to measure it
+    for _ in range(3):  # the offset decides which pools are strong enough to measure it
         shift = fit_shift(pairs, draft, least_sigma)
     if not pairs.given:
         return shift, None

@@ -85,7 +85,10 @@ def fit_shift(pairs: Pairs, draft: Draft, least_sigma: float) -> Shift:
     assay, gain = draft.assay, draft.assay.well.gain
     expected = pooled_cts(assay, pairs.single_cts, pairs.sizes)
     offsets = pairs.pool_cts - expected + assay.pool_offset
-    pool_copies = copies_at(assay, expected)
+    # Choosing pairs by either Ct alone would bias their difference. This blend of both does not.
+    single_variance = (assay.single_sigma or assay.sigma) ** 2
+    trust = single_variance / (single_variance + assay.sigma**2) * draft.has("pool_offset")
+    pool_copies = copies_at(assay, expected + trust * (pairs.pool_cts - expected))
     of_pool = counting_variance(pool_copies, gain)
     of_single = counting_variance(copies_at(assay, pairs.single_cts), gain)
     usable = (pairs.pool_cts > 0) & (pool_copies >= _LEAST_COPIES)

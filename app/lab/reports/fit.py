@@ -48,9 +48,9 @@ def _table(headings: Row, rows: list[Row]) -> Element:
     return table_of(Section("", headings, rows), _TITLE)
 
 
-def _percent(share: float | None) -> str:
-    """Rounded down, so that a share that falls short never seems to reach its mark."""
-    return "not measured" if share is None else f"{math.floor(1000 * share + 1e-9) / 10:.1f}%"
+def _percent(share: float) -> str:
+    """A share that falls short is never rounded up to its mark."""
+    return f"{min(share, LEAST_AGREEMENT - 0.001) if share < LEAST_AGREEMENT else share:.1%}"
 
 
 def _assay(fit: AssayFit) -> Iterator[Element]:
@@ -66,7 +66,7 @@ def _assay(fit: AssayFit) -> Iterator[Element]:
             value = "The spread of replicates"
         else:
             value = _percent(value) if shown.style == "percent" else f"{value:.2f}"
-        origin = Marked("Not measured") if source == "default" else f"Your {source}"
+        origin = Marked("The default") if source == "default" else f"Your {source}"
         rows.append([shown.label, name, value, origin])
     yield text("h2", "The assay")
     yield _table(["Setting", "Field", "Value", "From"], rows)
@@ -108,7 +108,7 @@ def _detection(fit: AssayFit) -> Iterator[Element]:
         [
             f"{level.copies:,.10g}" if level.copies else "Blank",
             *(level.wells, level.detected),
-            *map(_percent, (level.detected / level.wells, round(level.predicted, 3))),
+            *map(_percent, (level.detected / level.wells, level.predicted)),
         ]
         for level in fit.detection
     ]
@@ -164,12 +164,18 @@ def _pools(fit: AssayFit) -> Iterator[Element]:
     ]
     if fit.sources["one_copy_ct"] == "default":
         sentences.append("Do not rely on that: the limit of detection is a guess.")
+    if any(row.agreement < LEAST_AGREEMENT for row in fit.pooling if row.pool_size <= largest):
+        sentences.append(f"But your pairs fell short of {least} within those sizes.")
     if largest > max(tested, default=1):
         beyond = f"above {max(tested)}" if tested else "at all"
         sentences.append(f"You tested no pools {beyond}, so test the size that you will use.")
     yield text("p", " ".join(sentences), "marked")
     rows: list[Row] = [
-        [size, _percent(expected_agreement(fit.assay, size)), "Yes" if size in tested else "No"]
+        [
+            size,
+            _percent(expected_agreement(fit.assay, size) or 0),
+            "Yes" if size in tested else "No",
+        ]
         for size in sorted({*_USUAL_SIZES, *tested, largest} - {1})
     ]
     yield _table(["Pool size", "Expected agreement", "Tested in pairs"], rows)

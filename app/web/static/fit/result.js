@@ -34,7 +34,7 @@ function assayCard({ assay, sources }) {
   const rows = Object.entries(SETTINGS).map(([name, [label, inWords]]) => [
     label,
     inWords(assay[name]),
-    sources[name] === "default" ? "Not measured" : `Your ${sources[name]}`,
+    sources[name] === "default" ? "The default" : `Your ${sources[name]}`,
   ]);
   return card("The assay", table("Fitted settings", ["Setting", "Value", "From"], rows));
 }
@@ -86,7 +86,7 @@ export function fitResult(fit, body) {
       doubts.length > 0 ? "Fitted, with doubts" : "Fitted",
       headline(fit),
       doubts.length > 0 && bullets(doubts),
-      h("p", {}, "A fit supports a validation, and is not one."),
+      h("p", {}, "A fit supports a validation, and is not one. Test the pool size that you will use."),
     ),
     onward,
     assayCard(fit),
