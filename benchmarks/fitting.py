@@ -38,7 +38,7 @@ _LABS = {
         "loads": {"mean": 30, "sd": 7},
     },
 }  # fmt: skip
-_PLATES, _SAMPLES, _PREVALENCE = 1000, 96, 0.03
+_PLATES, _SAMPLES, _PREVALENCE = 3000, 96, 0.03
 
 
 def klymus() -> None:

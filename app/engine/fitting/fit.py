@@ -19,10 +19,10 @@ from app.engine.fitting.detection import (
     log_likelihoods,
     strong,
 )
-from app.engine.fitting.draft import Draft, named
+from app.engine.fitting.draft import DEFAULT, Draft, named
 from app.engine.fitting.pairs import Pairs, Shift, fit_shift
 from app.engine.fitting.positives import FEWEST_POSITIVES, thinned
-from app.engine.fitting.standards import detection_table, fit_standards
+from app.engine.fitting.standards import FittedStandards, detection_table, fit_standards
 from app.engine.loads.law import RecordedLoads
 from app.errors import InvalidInput
 from app.findings import Finding, check, messages, note
@@ -40,7 +40,7 @@ def fit_assay(data: LabData, findings: Sequence[Finding] = ()) -> AssayFit:
     lod = standards.lod95(draft.assay) if standards else None
     curve = standards.curve if standards else None
     pairs = Pairs.of(data.pairs, draft)
-    shift, limit = _fit_pairs(pairs, draft)
+    shift, limit = _fit_pairs(pairs, standards, draft)
     _fit_loads(data.positives, draft)
     assay = _finished(draft)
     fit = AssayFit(
@@ -68,7 +68,9 @@ def fit_assay(data: LabData, findings: Sequence[Finding] = ()) -> AssayFit:
     return fit
 
 
-def _fit_pairs(pairs: Pairs, draft: Draft) -> tuple[Shift, Limit | None]:
+def _fit_pairs(
+    pairs: Pairs, standards: FittedStandards | None, draft: Draft
+) -> tuple[Shift, Limit | None]:
     """The limit, if it was taken from the pairs."""
     least_sigma = draft.assay.sigma if draft.has("sigma") else 0.0
     for _ in range(3):  # the offset decides which pools are strong enough to measure it
@@ -80,10 +82,15 @@ def _fit_pairs(pairs: Pairs, draft: Draft) -> tuple[Shift, Limit | None]:
     sure = strong(
         draft.assay.model_copy(update={"one_copy_ct": min(limit.likeliest, before)}), wells
     )
-    dropout = fault_rate((sure & ~wells.amplified).sum(), sure.sum(), draft.assay.dropout)
-    if dropout:
+    failed = ~wells.amplified[sure]
+    # Failures are too rare to count apart, unless the pools clearly fail more than the standards.
+    if standards and not fault_rate(failed.sum(), len(failed), draft.assay.dropout):
+        failed = np.append(failed, ~standards.wells.amplified[strong(draft.assay, standards.wells)])
+    if dropout := fault_rate(failed.sum(), len(failed), DEFAULT.dropout):
         draft.set("pairs", dropout=min(float(dropout), 0.5))
-        limit = find_limit(draft.assay, wells)
+    else:
+        draft.set("default", dropout=DEFAULT.dropout)
+    limit = find_limit(draft.assay, wells)
     if not limit.is_measured or not draft.has("pool_offset"):
         return shift, None
     if draft.has("one_copy_ct"):

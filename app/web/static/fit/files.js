@@ -51,7 +51,8 @@ export function fitFiles(onChange) {
   }
 
   for (const field of [...asked, ...options]) field.control.addEventListener("change", onChange);
-  for (const element of [...removers, ...asked.map((field) => field.element)]) element.hidden = true;
+  for (const element of [...removers, ...asked.map((field) => field.element)])
+    element.hidden = true;
 
   return {
     element: h(

@@ -4,7 +4,8 @@ import { download } from "../core/api.js";
 import { h } from "../core/dom.js";
 import { actions } from "../core/form.js";
 import { count, percent, rounded } from "../core/format.js";
-import { banner, bullets, card, facts, notice } from "../parts/blocks.js";
+import { banner, card, facts } from "../parts/blocks.js";
+import { findingsList, findingsNotice, toneOf } from "../parts/findings.js";
 import { loadsInWords } from "../parts/loads-field.js";
 import { table } from "../parts/table.js";
 import { addressWithAssay } from "../state/sources.js";
@@ -26,7 +27,8 @@ const SETTINGS = {
 function headline({ lod95, largest_pool, sources }) {
   if (sources.one_copy_ct === "default") return "The detection limit is not measured yet";
   if (largest_pool === 1) return "No pool keeps 85% of your positives";
-  if (largest_pool) return `Pools of up to ${count(largest_pool)} should keep 85% of your positives`;
+  if (largest_pool)
+    return `Pools of up to ${count(largest_pool)} should keep 85% of your positives`;
   return lod95 ? `95% of wells amplify from ${rounded(lod95)} copies` : "The assay is fitted";
 }
 
@@ -40,7 +42,8 @@ function assayCard({ assay, sources }) {
 }
 
 function standardsCard({ standard_curve: curve, lod95, lod95_interval, detection }) {
-  const limit = lod95 && `${rounded(lod95)} (${lod95_interval.map((n) => rounded(n)).join(" to ")})`;
+  const limit =
+    lod95 && `${rounded(lod95)} (${lod95_interval.map((n) => rounded(n)).join(" to ")})`;
   const figures = curve && [
     ["Slope", cycles(curve.slope)],
     ["Intercept", cycles(curve.intercept)],
@@ -65,15 +68,20 @@ function poolingCard({ pooling }) {
     size.mean_shift === null ? "Not known" : cycles(size.mean_shift),
     share(size.expected_agreement),
   ]);
-  const headings = ["Pool size", "Detected", "95% interval", "Mean shift", "Expected of your positives"];
+  const headings = [
+    "Pool size",
+    "Detected",
+    "95% interval",
+    "Mean shift",
+    "Expected of your positives",
+  ];
   return card("Pairs", table("Agreement with single tests", headings, rows));
 }
 
 /** `body` is the request that gave `fit`, so that the report is of the same files. */
 export function fitResult(fit, body) {
-  const said = (isNote) =>
-    fit.findings.filter(({ level }) => (level === "note") === isNote).map((each) => each.message);
-  const [doubts, notes] = [said(false), said(true)];
+  const doubts = fit.findings.filter(({ level }) => level !== "note");
+  const notes = fit.findings.filter(({ level }) => level === "note");
   const report = () =>
     download("v1/assays/fit/import", { body, query: { format: "html" } }, "assay-fit.html");
   const onward = actions([["Report to print", report]]);
@@ -82,16 +90,21 @@ export function fitResult(fit, body) {
   const origins = Object.values(fit.read).map(({ description }) => description);
   return [
     banner(
-      doubts.length > 0 ? "caution" : "good",
+      toneOf(doubts),
       doubts.length > 0 ? "Fitted, with doubts" : "Fitted",
       headline(fit),
-      doubts.length > 0 && bullets(doubts),
-      h("p", {}, "A fit supports a validation, and is not one. Test the pool size that you will use."),
+      findingsList(doubts),
+      h(
+        "p",
+        {},
+        "A fit supports a validation, and is not one. Test the pool size that you will use.",
+      ),
     ),
     onward,
     assayCard(fit),
     fit.detection.length > 0 && standardsCard(fit),
     fit.pooling.length > 0 && poolingCard(fit),
-    notice("info", bullets([...notes, ...origins])),
+    findingsNotice(notes),
+ h("p", { class: "hint" }, origins.join(" ")),
   ];
 }
