@@ -1,6 +1,5 @@
 """Standards first, then pairs, which are closer to a day's work, then past positives."""
 
-import math
 from collections.abc import Sequence
 
 import numpy as np
@@ -19,17 +18,15 @@ from app.engine.fitting.detection import (
     log_likelihoods,
     strong,
 )
-from app.engine.fitting.draft import DEFAULT, Draft, named
+from app.engine.fitting.draft import DEFAULT, Draft
 from app.engine.fitting.pairs import Pairs, Shift, fit_shift
-from app.engine.fitting.positives import FEWEST_POSITIVES, thinned
+from app.engine.fitting.positives import fit_loads
 from app.engine.fitting.standards import FittedStandards, detection_table, fit_standards
-from app.engine.loads.law import RecordedLoads
 from app.errors import InvalidInput
-from app.findings import Finding, check, messages, note
+from app.findings import Finding, check, messages
 
 _FITTED = ("one_copy_ct", "efficiency", "sigma", "single_sigma", "pool_offset", "dropout", "stray")
 _DECISIVE = 5.4  # a difference in log-likelihood that chance gives once in a thousand
-_EARLIEST_CT, _LATE_CYCLES = 5.0, 10.0
 
 
 def fit_assay(data: LabData, findings: Sequence[Finding] = ()) -> AssayFit:
@@ -41,7 +38,7 @@ def fit_assay(data: LabData, findings: Sequence[Finding] = ()) -> AssayFit:
     curve = standards.curve if standards else None
     pairs = Pairs.of(data.pairs, draft)
     shift, limit = _fit_pairs(pairs, standards, draft)
-    _fit_loads(data.positives, draft)
+    fit_loads(data.positives, draft)
     assay = _finished(draft)
     fit = AssayFit(
         assay=assay,
@@ -106,22 +103,6 @@ def _fit_pairs(
         draft.tell(check("pools_miss_more", message))
     draft.set("pairs", one_copy_ct=limit.likeliest)
     return fit_shift(pairs, draft, least_sigma), limit
-
-
-def _fit_loads(positives: Sequence[float | None], draft: Draft) -> None:
-    cts = np.array([ct or 0.0 for ct in positives])
-    if silent := int((cts == 0).sum()):
-        message = f"Past positives with no Ct were left out: {silent} of {len(cts)}."
-        draft.tell(note("fit_no_result", message))
-    latest = math.floor(draft.assay.one_copy_ct + _LATE_CYCLES - 0.001)
-    if (wild := (cts > 0) & ((cts < _EARLIEST_CT) | (cts > latest))).any():
-        message = (
-            f"These past positives were left out, since no load reads before {_EARLIEST_CT:g} or "
-            f"after {latest}: {named([f'Ct {ct:g}' for ct in cts[wild]])}. Check those records."
-        )
-        draft.tell(check("outlying_positive", message))
-    if len(kept := cts[(cts > 0) & ~wild]) >= FEWEST_POSITIVES:
-        draft.set("positives", loads=RecordedLoads(cts=tuple(thinned(kept.tolist()))))
 
 
 def _finished(draft: Draft) -> QpcrAssay:

@@ -93,7 +93,7 @@ def in_copies(copies: float) -> str:
 
 
 def _described(well: Standard, index: int) -> str:
-    who = f"well {quote(well.well)}" if well.well else f"standards[{index}]"
+    who = quote(well.well) if well.well else f"standards[{index}]"
     held = in_copies(well.copies) if well.copies else "blank"
     return f"{who} ({held}, Ct {round(well.ct, 2):g})" if well.ct else f"{who} ({held})"
 

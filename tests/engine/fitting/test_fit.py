@@ -84,6 +84,15 @@ def test_expected_agreement_is_what_pools_then_detect():
     assert seen == pytest.approx([*expected, 0.85], abs=0.06)
 
 
+def test_past_positives_are_kept_as_given_unless_single_tests_are_noisy():
+    _, data = labs.lab(0, TRUTH | {"single_sigma": 2.0})
+    assert list(fit(positives=data["positives"]).assay.loads.cts) == data["positives"]
+    assay = fit(**data).assay
+    assert np.mean(assay.loads.cts) == pytest.approx(np.mean(data["positives"]), abs=0.01)
+    variance = np.var(assay.loads.cts) + assay.single_sigma**2
+    assert variance == pytest.approx(np.var(data["positives"]), rel=0.01)
+
+
 def test_agreement_has_wilsons_interval():
     pairs = [{"pool_size": 4, "single_ct": 25.0, "pool_ct": 27.0 * (at > 1)} for at in range(20)]
     (row,) = fit(pairs=pairs).pooling

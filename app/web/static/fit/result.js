@@ -68,14 +68,13 @@ function poolingCard({ pooling }) {
     size.mean_shift === null ? "Not known" : cycles(size.mean_shift),
     share(size.expected_agreement),
   ]);
-  const headings = [
-    "Pool size",
-    "Detected",
-    "95% interval",
-    "Mean shift",
-    "Expected of your positives",
-  ];
-  return card("Pairs", table("Agreement with single tests", headings, rows));
+  const headings = ["Pool size", "Detected", "95% interval", "Mean shift", "Expected"];
+  const hint = h(
+    "p",
+    { class: "hint" },
+    "“Expected” is the share of your past positives that such a pool should detect.",
+  );
+  return card("Pairs", table("Agreement with single tests", headings, rows), hint);
 }
 
 /** `body` is the request that gave `fit`, so that the report is of the same files. */
@@ -105,6 +104,6 @@ export function fitResult(fit, body) {
     fit.detection.length > 0 && standardsCard(fit),
     fit.pooling.length > 0 && poolingCard(fit),
     findingsNotice(notes),
- h("p", { class: "hint" }, origins.join(" ")),
+    h("p", { class: "hint" }, origins.join(" ")),
   ];
 }

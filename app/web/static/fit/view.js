@@ -36,8 +36,7 @@ export function fitView() {
     }
   }
 
-  const children = [h("h2", {}, "Fit your assay"), files.element];
-  const form = new Form("Fit the assay", fit, children, { fallback: () => files.held()[0] });
+  const form = new Form("Fit the assay", fit, files.element, { fallback: () => files.held()[0] });
   return {
     element: h("div", { class: "workspace" }, workspace("Fit", form.element, answer)),
     show: () => undefined, // the address names nothing more
