@@ -55,6 +55,11 @@ class TimedOut(QgtError):
     code = "body_timeout"
 
 
+class OutOfDate(QgtError):
+    status = 412
+    code = "out_of_date"
+
+
 class Busy(QgtError):
     status = 429
     code = "busy"

@@ -25,6 +25,7 @@ MOVED = {
     "api.paging": "api.bodies.paging",
     "api.problems": "api.server.problems",
     "api.queued_decodes": "api.decodes.queued",
+    "api.runs.desk": "api.runs.recorder",
     "api.status": "api.server.status",
     "api.sweep_input": "api.sweeps.request",
     "api.validation": "api.server.validation",

@@ -98,3 +98,40 @@ def has_no_calls(run):
 def rows(response):
     assert response.status_code == 200, response.text
     return list(csv.DictReader(io.StringIO(response.content.decode("utf-8-sig"))))
+
+
+def change(client, run, headers=None, **fields):
+    body = {"reason": "A test."} | fields
+    return client.post(f"/v1/runs/{run['id']}/changes", json=body, headers=headers)
+
+
+def follow_up(run, **positives):
+    """What a faultless instrument reads for the run's next tests."""
+    tests = run["next_tests"]
+    read = {
+        target: {
+            t["name"]: 26.0 * bool({*t["samples"]} & {*positives.get(target, ())}) for t in tests
+        }
+        for target in run["targets"]
+    }
+    return read | ({"IC": {t["name"]: 28.0 for t in tests}} if run["internal_control"] else {})
+
+
+def work(client, run, **positives):
+    """Posts each follow-up round until the run is complete."""
+    for _ in range(8):
+        if run["next_tests"]:
+            run = ok(post(client, run, follow_up(run, **positives), "retests"))
+    assert run["status"] == "complete"
+    return run
+
+
+def calls(run):
+    return {
+        (s["sample"], name): c["call"] for s in run["samples"] for name, c in s["calls"].items()
+    }
+
+
+def codes(answer):
+    assert answer["warnings"] == [finding["message"] for finding in answer["findings"]]
+    return [finding["code"] for finding in answer["findings"]]

@@ -10,6 +10,7 @@ from app.api.designs import routes as designs
 from app.api.fitting import routes as fitting
 from app.api.plans import routes as plans
 from app.api.protocols import routes as protocols
+from app.api.runs import change_routes as run_changes
 from app.api.runs import downloads as run_downloads
 from app.api.runs import routes as runs
 from app.api.runs import upload_routes as run_uploads
@@ -25,6 +26,7 @@ ROUTERS = (
     queued_decodes.router,
     protocols.router,
     run_uploads.router,
+    run_changes.router,
     runs.router,
     run_downloads.router,
     designs.router,

@@ -10,7 +10,7 @@ from app.files.picklists import TransferOptions, write_transfers
 from app.files.picklists.setup_sheets import NamedWell, SetupFormat, write_setup
 from app.files.tables.spreadsheet import Download
 from app.lab.positions import spot_of
-from app.lab.protocol import around_controls
+from app.lab.rounds import next_tests
 from app.lab.run import Run
 from app.limits import Limits
 
@@ -32,23 +32,27 @@ class Plating(NamedTuple):
 
     @classmethod
     def of_retests(cls, run: Run, target: str | None) -> Self:
-        """A well for each sample that lacks a call for that target, or for any."""
+        """The next round's tests that this target needs, or all of them."""
         rules = run.protocol.rules
         if target is not None and target not in rules.targets:
             raise InvalidInput(f"target: {quote(target)} is not one of {listing(rules.targets)}")
-        targets = rules.targets if target is None else [target]
-        if not (tubes := sorted({tube for name in targets for tube in run.to_retest(name)})):
+        if not (tests := [t for t in next_tests(run) if target in (None, *t.asked.wanted)]):
             raise InvalidInput(
                 f"no sample is to be retested; the run's status is {run.status}",
                 code="nothing_to_retest",
             )
-        names = [run.samples[tube] for tube in tubes]
-        design = Design.from_pools([[at] for at in range(len(tubes))], None, names, names)
-        return cls(run, tubes, design, around_controls(len(tubes), run.protocol.pools.size, rules))
+        tubes = sorted({tube for test in tests for tube in test.asked.tubes})
+        index = {tube: at for at, tube in enumerate(tubes)}
+        design = Design.from_pools(
+            [[index[tube] for tube in test.asked.tubes] for test in tests],
+            items=[run.samples[tube] for tube in tubes],
+            pool_labels=[test.name for test in tests],
+        )
+        return cls(run, tubes, design, Layout(run.protocol.pools.size, [t.spot for t in tests]))
 
     def picklist(self, options: TransferOptions, limits: Limits) -> Download:
         protocol, layout = self.run.protocol, self.run.protocol.rules.layout
-        spots = [spot_of(self.run.setup.tubes[tube].position) for tube in self.tubes]
+        spots = [spot_of(self.run.tubes[tube].position) for tube in self.tubes]
         sources = Layout(protocol.racks.size, list(filter(None, spots)))
         options = options.model_copy(update={"volume": options.volume or layout.volume})
         return write_transfers(self.design, sources, self.wells, layout.well_order, options, limits)

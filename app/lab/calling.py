@@ -1,89 +1,64 @@
-"""What an upload leaves a run with: its status, and the calls of each target that it touched."""
+"""What an entry of the history leaves a run with: its status, its calls and its next tests."""
 
 from collections.abc import Callable, Iterator
+from typing import Any
 
-from app.engine.answer import DecodeOptions
-from app.engine.decode import decode
-from app.errors import quote
 from app.files.cells.problems import listing
-from app.findings import Finding, check
-from app.jobs import fingerprint
-from app.lab.grounds import groundless, unexplained
-from app.lab.record import Event, TargetAnswer
-from app.lab.run import SETTLED, Run
+from app.findings import Finding, check, stop
+from app.lab.analytes import join
+from app.lab.decoding import decode_targets
+from app.lab.findings import taken_back
+from app.lab.record import Event
+from app.lab.rounds import next_round, progress
+from app.lab.run import Run
 
 
 def conclude(run: Run, event: Event) -> Run:
     """The run with `event` as its last entry, and the answer that it gives written into it."""
     after = run.then(event)
-    faults = [fault for _, check in after.checks for fault in check.faults]
-    faults += _twins(after, lambda each: each.likeness, "the same Cts")
-    awaited = [pool.label for pool in after.filled if pool.label not in after.sources]
-    if faults or awaited:
-        findings = list(dict.fromkeys(faults))
-        if awaited and after.sources:
-            findings.append(
-                f"No calls until these pools have results: {listing(awaited)}. "
-                "Give null for one that was lost."
-            )
-        if run.has_calls:
-            findings.append("The calls that the run had are withdrawn. Check if any was reported.")
-        status = "invalid" if faults else "awaiting_results"
-        return run.then(event.model_copy(update={"status": status, "findings": findings}))
-    answers = {target: _answer(after, target) for target in run.protocol.rules.targets}
-    before = {target: answer for target, (_, answer) in run.decoded.items()}
-    settled = all(call in SETTLED for answer in answers.values() for call in answer.calls)
-    outcome = {
-        "status": "complete" if settled else "awaiting_retests",
-        "findings": list(_twins(after, lambda each: each.upload.sha256, "one file")),
-        "answers": {name: new for name, new in answers.items() if new is not before.get(name)},
-        "warnings": [*event.warnings, *_reversals(run, before, answers)],
+    event = event.model_copy(update=_without_calls(after) or _with_calls(after))
+    reversals = taken_back(run.then(event).stages[-2:])
+    return run.then(event.model_copy(update={"warnings": [*event.warnings, *reversals]}))
+
+
+def _without_calls(run: Run) -> dict[str, Any] | None:
+    outcome = {"round": 1, "asked": [], "answers": {}}
+    if (change := run.history[-1].change) and change.void:
+        voided = stop("run_void", "The run is void, so it has no calls. Do not report it.")
+        return outcome | {"status": "void", "findings": [voided]}
+    faults = [fault for _, checked in run.checks for fault in checked.failures]
+    faults += (
+        stop("plate_sent_twice", t) for t in _twins(run, lambda e: e.likeness, "the same Cts")
+    )
+    awaited = [pool.label for pool in run.expected if pool.label not in run.sources]
+    if not (faults or awaited):
+        return None
+    findings: list[Finding] = list(dict.fromkeys(faults))
+    if awaited and run.sources:
+        text = (
+            f"There are no calls until these pools have results: {listing(awaited)}. If one was "
+            "lost, mark it as lost, or give null for it."
+        )
+        findings.append(check("results_awaited", text, pools=awaited))
+    return outcome | {"status": "invalid" if faults else "awaiting_results", "findings": findings}
+
+
+def _with_calls(run: Run) -> dict[str, Any]:
+    so_far = progress(run)
+    answers = decode_targets(run, so_far)
+    number, asked = next_round(run, so_far, answers)
+    stored = {name: answer for name, (_, answer) in run.decoded.items()}
+    new = {name: answer for name, answer in answers.items() if answer is not stored.get(name)}
+    for name, analyte in run.protocol.rules.analytes.items() if new else ():
+        new[name] = join(run, analyte, answers)
+    twins = _twins(run, lambda event: event.upload.sha256, "one file")
+    return {
+        "status": "awaiting_retests" if asked else "complete",
+        "findings": [check("file_sent_twice", text) for text in twins],
+        "answers": new,
+        "round": number,
+        "asked": asked,
     }
-    return run.then(event.model_copy(update=outcome))
-
-
-def _answer(run: Run, target: str) -> TargetAnswer:
-    """The stored answer, unless its evidence has changed. So only evidence ever changes a call."""
-    outcomes = [run.counted(pool, target) for pool in run.filled]
-    retests = {sample: retest.outcomes for sample, retest in run.retests[target].items()}
-    wells = [
-        *(well for pool in run.filled for well in run.wells(pool)),
-        *(well for sample in retests for well in run.retest_wells(sample)),
-    ]
-    evidence = fingerprint(outcomes, retests, [well.internal_control for well in wells])
-    if target in run.decoded and (stored := run.decoded[target][1]).evidence == evidence:
-        return stored
-    rules = run.protocol.rules
-    options = DecodeOptions(
-        rules.targets[target].assay,
-        prevalence=rules.targets[target].prevalence,
-        confidence=rules.confidence,
-        retests=retests or None,
-        confirm_positives=rules.confirm_positives,
-    )
-    answer = decode(run.design, outcomes, options)
-    given = answer.to_json(run.design)
-    posteriors = given["posteriors"]
-    barred = unexplained(run, target, answer.calls) | groundless(run, target)
-    withheld = {tube: why for tube, why in barred.items() if answer.calls[tube] == "negative"}
-    return TargetAnswer(
-        evidence=evidence,
-        status=answer.status,
-        calls=["retest" if tube in withheld else call for tube, call in enumerate(answer.calls)],
-        probabilities=posteriors and [_rounded(posterior) for posterior in posteriors],
-        certain=given["certain"],
-        estimated_cts=given.get("estimated_cts"),
-        suspect_pools=given["suspect_pools"],
-        prevalence=answer.prevalence,
-        warnings=[*answer.warnings, *_withholdings(run, withheld)],
-        withheld=withheld,
-    )
-
-
-def _withholdings(run: Run, withheld: dict[int, str]) -> Iterator[str]:
-    for reason in dict.fromkeys(withheld.values()):
-        samples = [run.samples[tube] for tube, why in withheld.items() if why == reason]
-        yield f"Not called negative, since {reason}: {listing(samples)}."
 
 
 def _twins(run: Run, mark: Callable[[Event], str | None], what: str) -> Iterator[str]:
@@ -95,20 +70,3 @@ def _twins(run: Run, mark: Callable[[Event], str | None], what: str) -> Iterator
                 f"Entries {twin} and {entry} of the history give {what} for different pools. "
                 "Send each plate's own export."
             )
-
-
-def _rounded(probability: float) -> float:
-    """To within a millionth. The digits of the clear negatives would be most of the record."""
-    return float(f"{probability:.{6 if probability >= 1e-3 else 3}g}")
-
-
-def _reversals(
-    run: Run, before: dict[str, TargetAnswer], after: dict[str, TargetAnswer]
-) -> Iterator[Finding]:
-    """A call that is taken back may have been reported already."""
-    for target, old in before.items():
-        for was in SETTLED:
-            pairs = zip(run.samples, old.calls, after[target].calls, strict=True)
-            if changed := [sample for sample, first, then in pairs if first == was != then]:
-                text = f"No longer {was} for {quote(target)}: {listing(changed)}."
-                yield check("call_taken_back", text, samples=changed)

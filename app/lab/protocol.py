@@ -1,16 +1,23 @@
 """A protocol: its rules, its own copy of the design, and the well of every pool."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Self
 
+import numpy as np
+
 from app.engine.design import Design
 from app.engine.families.quality import assess
+from app.engine.planner.sizing import design_for
 from app.errors import InvalidInput, quote
 from app.files.cells.wells import Layout, PlateSize, lay_out, named_wells, parse_well
 from app.files.picklists import item_layout, lay_out_around
 from app.jobs import fingerprint
+from app.lab.record import Tube
 from app.lab.rules import Rules
+
+_ASSUMED = 0.02  # the prevalence that a tube's own risk is set against, if the protocol has none
 
 
 @dataclass(frozen=True)
@@ -38,6 +45,14 @@ class Protocol:
                 raise _invalid(f"{quote(control.name)} is also the name of a pool")
         return protocol
 
+    def for_tubes(self, tubes: Sequence[Tube]) -> Self:
+        """The copy that a run keeps. With a `sizing`, its design is made for these tubes."""
+        if self.rules.sizing is None:
+            return self
+        design, confidence = sized_design(self.rules, [tube.priors for tube in tubes])
+        rules = self.rules.model_copy(update={"confidence": confidence})
+        return replace(self, rules=rules, design=design, pools=_pool_layout(rules, design))
+
     @cached_property
     def pool_labels(self) -> tuple[str, ...]:
         numbered = (f"P{pool + 1}" for pool in range(self.design.n_pools))
@@ -50,8 +65,17 @@ class Protocol:
         return item_layout(self.design, layout.source_plate, layout.well_order)
 
 
+def sized_design(rules: Rules, priors: Sequence[Mapping[str, float]]) -> tuple[Design, float]:
+    """For tubes with these risks by target. A tube's risk is that of its likeliest target."""
+    assert rules.sizing
+    usual = {name: target.prevalence or _ASSUMED for name, target in rules.targets.items()}
+    risks = np.array([max((usual | dict(own)).values()) for own in priors])
+    return design_for(rules.sizing, len(priors), max(usual.values()), risks)
+
+
 def weaknesses(protocol: Protocol) -> list[str]:
-    rules, warnings = protocol.rules, assess(protocol.design).warnings
+    rules = protocol.rules
+    warnings = [] if rules.sizing else assess(protocol.design).warnings
     if rules.reads_cts and not rules.must_amplify:
         blind = (
             "With no internal control and no positive control, a failed plate looks like a "

@@ -4,16 +4,21 @@ Verdicts are written beside the readings that they rest on, so that no upgrade c
 """
 
 from datetime import datetime
-from typing import Annotated, Literal
+from typing import Annotated, Any, Literal
 
-from pydantic import BaseModel, BeforeValidator, Field, JsonValue
+from pydantic import BaseModel, BeforeValidator, Field, JsonValue, StrictInt
 
 from app.engine.answer import Call, Status
 from app.files.tables.unused import Unused
 from app.findings import Finding, check
 
-RunStatus = Literal["awaiting_results", "awaiting_retests", "invalid", "complete"]
+RunStatus = Literal["awaiting_results", "awaiting_retests", "invalid", "complete", "void"]
+RunCall = Literal[Call, "inconclusive"]  # only an analyte can be that
+EventKind = Literal["created", "results", "retests", "changed", "released"]
 Metadata = dict[str, str | bool | int | float | None]
+
+
+RECORDED = "recorded_warning"
 
 
 def _coded(given: object) -> object:
@@ -27,7 +32,8 @@ StoredFinding = Annotated[Finding, BeforeValidator(_coded)]
 class Tube(BaseModel):
     sample: str
     position: str
-    item: int  # of the protocol's design
+    item: int | None  # of the protocol's design. A tube that came late has none
+    priors: dict[str, float] = Field(default_factory=dict)  # by target
 
 
 class Setup(BaseModel):
@@ -73,20 +79,68 @@ class PlateCheck(BaseModel):
         default=None, description="The entry that gave the controls, if this one is a correction."
     )
 
+    @property
+    def failures(self) -> list[Finding]:
+        """Format 2 kept only their messages."""
+        return self.findings or [Finding(RECORDED, "stop", fault) for fault in self.faults]
+
 
 class TargetAnswer(BaseModel):
-    """A decode of one target. Its lists are in the order of the tubes."""
+    """The calls of one target or analyte. Its lists are in the order of the tubes."""
 
     evidence: str  # a fingerprint of all that was decoded
     status: Status
-    calls: list[Call]
+    calls: list[RunCall]
     probabilities: list[float] | None
     certain: list[bool] | None
     estimated_cts: list[float | None] | None
     suspect_pools: list[str]
     prevalence: float
-    warnings: list[str]
-    withheld: dict[int, str] = Field(default_factory=dict)  # by tube, why it is not negative
+    warnings: list[StoredFinding]
+    withheld: dict[int, str] = Field(default_factory=dict)  # by tube, why it has no final call
+    asked: list[int] | None = None  # the tubes that wait for a further test
+    next_pools: list[list[int]] = Field(default_factory=list)
+
+    @property
+    def pending(self) -> list[int]:
+        if self.asked is not None:
+            return self.asked
+        return [at for at, call in enumerate(self.calls) if call not in ("positive", "negative")]
+
+
+class AskedTest(BaseModel):
+    """A test of a round after the first."""
+
+    name: str | None  # of a pool. A tube's own test goes by whatever its barcode is
+    round: int
+    tubes: list[int]
+    wanted: dict[str, list[int]]  # by target, the tubes whose calls wait for it
+    done: bool = False
+
+
+def _one(description: str, **limits: Any) -> Any:
+    return Field(None, description=description, exclude_if=lambda value: value is None, **limits)
+
+
+class Change(BaseModel):
+    """Exactly one of these."""
+
+    withdraw: Annotated[StrictInt, Field(ge=0)] | None = _one(
+        "This entry of the history, an upload, no longer counts."
+    )
+    lost_pools: list[str] | None = _one("These pools will have no result.", min_length=1)
+    not_pooled: list[str] | None = _one(
+        "These tubes never went into their pools. Their call is `not tested`.", min_length=1
+    )
+    used_up: list[str] | None = _one(
+        "Nothing is left of these tubes. If one is in doubt, its call is `no call`.", min_length=1
+    )
+    relabel: dict[str, str] | None = _one("Each mistyped barcode, and the right one.", min_length=1)
+    add: dict[str, str] | None = _one(
+        "Late tubes: each position, and its barcode. They are tested alone in the next round.",
+        min_length=1,
+    )
+    void: Literal[True] | None = _one("The run counts for nothing. Its record stays.")
 
 
 class UploadRecord(BaseModel):
@@ -108,18 +162,29 @@ class Stamp(BaseModel):
     operator: str | None
     note: str | None
     key: str | None = Field(description="The first 12 digits of the SHA-256 of the API key.")
+    by: str | None = Field(default=None, description="The name of the API key, if it has one.")
     version: str
     engine_version: int
 
+    @property
+    def who(self) -> str | None:
+        return self.by or self.operator
+
 
 class Evidence(BaseModel):
-    """What one upload says."""
+    """What one upload, change or release says."""
 
-    event: Literal["created", "results", "retests"]
-    readings: dict[str, list[WellReading]] = Field(default_factory=dict)  # by pool, or by sample
+    event: EventKind
+    readings: dict[str, list[WellReading]] = Field(default_factory=dict)  # by the test's name
     plates: list[PlateCheck] = Field(default_factory=list)
     likeness: str | None = None  # of a file's Cts: it is the same however the file is saved
     warnings: list[StoredFinding] = Field(default_factory=list)
+    of_round: int | None = None  # whose tests it answers. A correction of single tests has none
+    repeats: list[str] = Field(default_factory=list)  # samples that add to their earlier tests
+    change: Change | None = None
+    released: list[str] | None = None  # the samples, unless it was all of them
+    # With a withdrawal: what later entries mean now that the withdrawn one is gone.
+    revised: dict[int, "Evidence"] = Field(default_factory=dict)
 
 
 class Event(Evidence):
@@ -129,5 +194,8 @@ class Event(Evidence):
     upload: UploadRecord
     request: str | None = None  # stands for the Idempotency-Key and the body
     status: RunStatus = "awaiting_results"  # of the run afterwards
-    findings: list[str] = Field(default_factory=list)  # of the run as a whole, until the next entry
+    reason: str | None = None  # for a change
+    findings: list[StoredFinding] = Field(default_factory=list)  # of the run, until the next entry
+    round: int | None = None  # the run's afterwards, with that round's tests. Format 2 has neither
+    asked: list[AskedTest] | None = None
     answers: dict[str, TargetAnswer] = Field(default_factory=dict)  # only those decoded anew

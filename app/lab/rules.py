@@ -7,7 +7,8 @@ import numpy as np
 from pydantic import AfterValidator, Field, StrictBool, ValidationError, model_validator
 
 from app.engine.assays import Assay
-from app.engine.core.options import Options, Real
+from app.engine.core.options import CLEARING, Clearing, Options, Real, Rounds
+from app.engine.planner.sizing import Sizing
 from app.errors import InvalidInput, quote
 from app.files.cells.problems import first_fault
 from app.files.cells.wells import PlateSize, WellOrder, parse_well
@@ -16,7 +17,7 @@ from app.files.results.options import ReadingOptions
 from app.files.results.pools.controls import is_in_time, latest_ct
 
 
-def _visible(text: str) -> str:
+def visible(text: str) -> str:
     if not text.strip():
         raise ValueError("it is blank")
     return text
@@ -31,7 +32,7 @@ def _well(text: str) -> str:
 Label = Annotated[
     str,
     Field(min_length=1, max_length=100, pattern=r"^[^\x00-\x1f\x7f]*$"),
-    AfterValidator(_visible),
+    AfterValidator(visible),
 ]
 Dye = Annotated[
     Label | None,
@@ -97,6 +98,15 @@ class BenchLayout(Options):
     )
 
 
+class Analyte(Options):
+    targets: tuple[Label, ...] = Field(min_length=1, max_length=MOST_TARGETS)
+    positive_if: Literal["any", "all"] = Field(
+        default="any",
+        description="With `all`, a sample that is positive for only some targets is tested alone. "
+        "If it still is, its call is `inconclusive`.",
+    )
+
+
 class ProtocolReading(ReadingOptions):
     """How the instrument's exports and the scanner's racks are read."""
 
@@ -108,7 +118,7 @@ class ProtocolReading(ReadingOptions):
         return dict(given) if isinstance(given, ReadingOptions) else given
 
 
-class Conduct(Options):
+class CommonRules(Options):
     """The rules that a request gives just as they are stored."""
 
     name: Label | None = None
@@ -120,17 +130,41 @@ class Conduct(Options):
     confirm_positives: StrictBool = Field(
         default=False, description="Retest every positive before it is called."
     )
+    clearing: Clearing = Field(default="probability", description=CLEARING)
+    rounds: Rounds = Field(
+        default=2,
+        description="The last round tests samples alone, and those before it may pool them again. "
+        "A sample that is still in doubt after it is tested alone once more.",
+    )
+    release: Literal["automatic", "manual"] = Field(
+        default="automatic",
+        description="Whether calls go to lab software at once, or when a reviewer releases them.",
+    )
+    analytes: dict[Label, Analyte] = Field(
+        default_factory=dict,
+        max_length=MOST_TARGETS,
+        description="Results that join several targets, such as two genes of one virus.",
+    )
+    sizing: Sizing | None = Field(
+        default=None,
+        description="Makes each run a design for its own tubes. A plan with `min_items` gives it.",
+    )
     layout: BenchLayout = Field(default_factory=BenchLayout)
     reading: ProtocolReading = Field(default_factory=ProtocolReading)
 
 
-class Rules(Conduct):
+class Rules(CommonRules):
     targets: dict[Label, Target] = Field(min_length=1, max_length=MOST_TARGETS)
 
     @property
     def measured(self) -> list[str]:
         """Every target that a well is read for."""
         return [*self.targets, *([self.internal_control.target] if self.internal_control else [])]
+
+    @property
+    def reported(self) -> list[str]:
+        """Everything that a sample gets a call for."""
+        return [*self.targets, *self.analytes]
 
     @property
     def reads_cts(self) -> bool:
@@ -171,6 +205,8 @@ class Rules(Conduct):
     def _is_coherent(self) -> Self:
         for what, names in (
             ("the target", self.measured),
+            ("the name", [*self.measured, *self.analytes]),
+            *(("an analyte's target", list(of.targets)) for of in self.analytes.values()),
             ("the control", [control.name for control in self.controls]),
             ("the control well", [control.well for control in self.controls]),
         ):
@@ -178,13 +214,13 @@ class Rules(Conduct):
             for position, name in enumerate(folded):
                 if name in folded[:position]:
                     raise ValueError(f"{what} {quote(names[position])} appears twice")
+        for who, targets in (
+            *((f"the control {quote(c.name)}", c.targets or ()) for c in self.controls),
+            *((f"the analyte {quote(name)}", of.targets) for name, of in self.analytes.items()),
+        ):
+            if unknown := [target for target in targets if target not in self.targets]:
+                raise ValueError(f"{who} names {quote(unknown[0])}, which is not in targets")
         for control in self.controls:
-            for target in control.targets or ():
-                if target not in self.targets:
-                    raise ValueError(
-                        f"the control {quote(control.name)} names {quote(target)}, "
-                        "which is not in targets"
-                    )
             limit = "max_ct" if control.max_ct else control.min_ct and "min_ct"
             if limit and not (control.expect == "positive" and self.reads_cts):
                 raise ValueError(
@@ -197,3 +233,6 @@ class Rules(Conduct):
                     f"below {'its max_ct of' if control.max_ct else 'the latest Ct,'} {latest:g}"
                 )
         return self
+
+
+Conduct = CommonRules  # its name in a release

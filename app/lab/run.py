@@ -1,16 +1,28 @@
 """A run: its tubes, its history, and what of that history still stands."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NamedTuple, Self
 
-from app.engine.answer import Call
 from app.engine.design import Design
 from app.files.cells.wells import Spot
 from app.lab.protocol import Protocol
-from app.lab.record import Event, PlateCheck, RunStatus, Setup, TargetAnswer, WellReading
+from app.lab.record import (
+    AskedTest,
+    Event,
+    PlateCheck,
+    RunCall,
+    RunStatus,
+    Setup,
+    TargetAnswer,
+    Tube,
+    WellReading,
+)
+from app.lab.roster import Roster
 
-SETTLED = ("positive", "negative")
+SETTLED = ("positive", "negative", "inconclusive")
+WITH_CALLS = ("awaiting_retests", "complete")
 
 
 class Pool(NamedTuple):
@@ -20,9 +32,24 @@ class Pool(NamedTuple):
     tubes: list[int]
 
 
-class Retest(NamedTuple):
-    outcomes: list[float]
-    entry: int  # of the history
+class FollowUp(NamedTuple):
+    """A test after the first round, as one upload gave it."""
+
+    entry: int
+    name: str  # of a pool, or the barcode that its one tube has now
+    round: int | None
+    tubes: tuple[int, ...]
+    wells: list[WellReading]
+    is_repeat: bool  # it was asked for, so it adds to the tube's earlier tests
+
+
+class Stage(NamedTuple):
+    """The calls after one entry of the history."""
+
+    entry: int
+    event: Event
+    samples: list[str]
+    answers: dict[str, TargetAnswer]  # by target and analyte; none while the run has no calls
 
 
 @dataclass(frozen=True)
@@ -44,14 +71,22 @@ class Run:
         return self.history[-1].status
 
     @cached_property
+    def roster(self) -> Roster:
+        return Roster.of(self.setup, self.history)
+
+    @property
+    def tubes(self) -> list[Tube]:
+        return self.roster.tubes
+
+    @property
     def samples(self) -> list[str]:
-        return [tube.sample for tube in self.setup.tubes]
+        return self.roster.labels_at[-1]
 
     @cached_property
     def pools(self) -> list[Pool]:
         """All of the protocol's, also those that this run leaves empty."""
-        protocol = self.protocol
-        tube_of = {tube.item: index for index, tube in enumerate(self.setup.tubes)}
+        protocol, left_out = self.protocol, self.roster.not_pooled
+        tube_of = {tube.item: at for at, tube in enumerate(self.tubes) if at not in left_out}
         placed = zip(
             protocol.pool_labels, protocol.pools.spots, protocol.design.pools(), strict=True
         )
@@ -67,6 +102,11 @@ class Run:
         return [pool for pool in self.pools if pool.tubes]
 
     @cached_property
+    def expected(self) -> list[Pool]:
+        """Those that need a result."""
+        return [pool for pool in self.filled if pool.label not in self.roster.lost]
+
+    @cached_property
     def pools_of(self) -> list[list[Pool]]:
         """By tube."""
         found: list[list[Pool]] = [[] for _ in self.samples]
@@ -74,10 +114,6 @@ class Run:
             for tube in pool.tubes:
                 found[tube].append(pool)
         return found
-
-    @cached_property
-    def pool_at(self) -> dict[Spot, str]:
-        return {pool.spot: pool.label for pool in self.pools}
 
     @cached_property
     def plates(self) -> list[int]:
@@ -92,22 +128,19 @@ class Run:
     @cached_property
     def sources(self) -> dict[str, int]:
         """For each pool that has results, the entry of the history that last gave them."""
+        expected = {pool.label for pool in self.expected}
         return {
             label: entry
-            for entry, event in enumerate(self.history)
-            if event.event == "results"
-            for label in event.readings
+            for entry, evidence in self.roster.counting.items()
+            if evidence.event == "results"
+            for label in evidence.readings
+            if label in expected
         }
 
     def wells(self, pool: Pool) -> list[WellReading]:
         """The pool's readings that stand."""
         entry = self.sources.get(pool.label)
-        return [] if entry is None else self.history[entry].readings[pool.label]
-
-    def retest_wells(self, sample: str) -> list[WellReading]:
-        """Of every upload, whether or not they count."""
-        retests = (event for event in self.history if event.event == "retests")
-        return [well for event in retests for well in event.readings.get(sample, ())]
+        return [] if entry is None else self.roster.counting[entry].readings[pool.label]
 
     def counted(self, pool: Pool, target: str) -> list[float]:
         return [c for well in self.wells(pool) if (c := well.counted(target)) is not None]
@@ -119,24 +152,50 @@ class Run:
         standing = {(entry, plate_of[label]) for label, entry in self.sources.items()}
         return [
             (entry, check)
-            for entry, event in enumerate(self.history)
-            for check in event.plates
+            for entry, evidence in self.roster.counting.items()
+            for check in evidence.plates
             if (entry, check.plate) in standing
         ]
 
     @cached_property
-    def retests(self) -> dict[str, dict[str, Retest]]:
-        """By target and sample, the last retest that counted. A typed null withdraws it."""
-        found: dict[str, dict[str, Retest]] = {name: {} for name in self.protocol.rules.targets}
+    def asked_pools(self) -> dict[str, AskedTest]:
+        """By name, every pooled follow-up that was ever asked for. Any may have been made."""
+        return {
+            test.name: test for event in self.history for test in event.asked or () if test.name
+        }
+
+    @cached_property
+    def follow_ups(self) -> list[FollowUp]:
+        """Those of the uploads that count, in order."""
+        counting = self.roster.counting
+        return [test for entry in counting for test in self.follow_ups_in(entry)]
+
+    def follow_ups_in(self, entry: int) -> Iterator[FollowUp]:
+        evidence, roster = self.roster.counting.get(entry, self.history[entry]), self.roster
+        if evidence.event != "retests":
+            return
+        tube_of = {label: tube for tube, label in enumerate(roster.labels_at[entry])}
+        for name, wells in evidence.readings.items():
+            if name in tube_of:
+                tube, is_repeat = tube_of[name], name in evidence.repeats
+                yield FollowUp(
+                    entry, self.samples[tube], evidence.of_round, (tube,), wells, is_repeat
+                )
+            else:
+                asked = self.asked_pools[name]
+                tubes = tuple(tube for tube in asked.tubes if tube not in roster.not_pooled)
+                yield FollowUp(entry, name, asked.round, tubes, wells, False)
+
+    @cached_property
+    def stages(self) -> list[Stage]:
+        """Stages with the same calls share their `answers`."""
+        stages: list[Stage] = []
+        latest: dict[str, TargetAnswer] = {}
         for entry, event in enumerate(self.history):
-            for sample, wells in event.readings.items() if event.event == "retests" else ():
-                for target in {target for well in wells for target in well.outcomes}:
-                    counted = [c for well in wells if (c := well.counted(target)) is not None]
-                    if counted:
-                        found[target][sample] = Retest(counted, entry)
-                    elif all(well.outcomes.get(target) is None for well in wells):
-                        found[target].pop(sample, None)
-        return found
+            latest = latest | event.answers if event.answers else latest
+            answers = latest if event.status in WITH_CALLS else {}
+            stages.append(Stage(entry, event, self.roster.labels_at[entry], answers))
+        return stages
 
     @cached_property
     def decoded(self) -> dict[str, tuple[int, TargetAnswer]]:
@@ -149,15 +208,23 @@ class Run:
 
     @property
     def has_calls(self) -> bool:
-        return self.status in ("awaiting_retests", "complete")
+        return self.status in WITH_CALLS
 
     def answer(self, target: str) -> TargetAnswer | None:
         return self.decoded[target][1] if self.has_calls else None
 
-    def calls(self, target: str) -> list[Call]:
+    def calls(self, target: str) -> list[RunCall]:
         answer = self.answer(target)
         return answer.calls if answer else ["no call"] * len(self.samples)
 
     def to_retest(self, target: str) -> list[int]:
-        calls = answer.calls if (answer := self.answer(target)) else []
-        return [tube for tube, call in enumerate(calls) if call not in SETTLED]
+        return answer.pending if (answer := self.answer(target)) else []
+
+    @cached_property
+    def largest_pools(self) -> list[int]:
+        """By tube, how many samples were in the largest test that held it."""
+        largest = [1] * len(self.samples)
+        for tubes in (*(p.tubes for p in self.filled), *(test.tubes for test in self.follow_ups)):
+            for tube in tubes:
+                largest[tube] = max(largest[tube], len(tubes))
+        return largest

@@ -5,18 +5,22 @@ from typing import Literal
 
 from pydantic import BaseModel, Field
 
-from app.engine.answer import Call, Status
+from app.engine.answer import Status
 from app.engine.assays import Assay
+from app.findings import Finding
 from app.lab.record import (
+    Change,
     ControlCheck,
+    EventKind,
     Metadata,
     PlateCheck,
+    RunCall,
     RunStatus,
     Stamp,
     UploadRecord,
     WellReading,
 )
-from app.lab.rules import BenchLayout
+from app.lab.rules import Analyte, BenchLayout
 
 
 class RunSummary(BaseModel):
@@ -40,41 +44,106 @@ class RunPool(BaseModel):
     samples: list[str] = Field(description="A pool with none needs no result.")
     readings: list[WellReading] = Field(description="Several for replicates.")
     entry: int | None = Field(description="The entry of the history that gave the readings.")
+    lost: bool
+
+
+class RunTest(BaseModel):
+    name: str = Field(description="Results are keyed by it. One sample's test has its barcode.")
+    plate: int = Field(description="Counts from 1.")
+    well: str
+    samples: list[str]
+    targets: list[str] = Field(description="Those that need its result.")
+
+
+class RunFollowUp(BaseModel):
+    name: str
+    round: int | None = Field(
+        description="Null for a correction, or a test that was not asked for."
+    )
+    samples: list[str]
+    readings: list[WellReading]
+    entry: int = Field(description="The entry of the history that gave the readings.")
 
 
 class SampleCall(BaseModel):
-    call: Call
+    call: RunCall
     probability: float | None = Field(description="That the sample is positive.")
     certain: bool
     estimated_ct: float | None
-    retest: list[float] = Field(description="The retest that counts: an outcome for each well.")
+    retest: list[float] = Field(
+        description="The sample's own tests that count: each well's result."
+    )
+    released: bool = Field(description="Whether it has gone to lab software.")
+
+
+class ReleasedCall(BaseModel):
+    sample: str
+    target: str
+    call: Literal[RunCall, "withdrawn"]
+    was: RunCall | None = Field(description="The released call that this takes back.")
+
+
+class RunRelease(BaseModel):
+    """What one entry of the history sent to lab software."""
+
+    entry: int
+    at: datetime
+    by: str | None = Field(description="The key's name, or else the operator.")
+    automatic: bool
+    n_released: int
+    amended: list[ReleasedCall] = Field(description="The calls that it took back.")
 
 
 class RunSample(BaseModel):
     sample: str
     position: str
-    calls: dict[str, SampleCall] = Field(description="By target.")
+    calls: dict[str, SampleCall] = Field(description="By target, and by analyte.")
+    pooled: bool
+    largest_pool: int = Field(description="The samples in the largest test that held it.")
+    priors: dict[str, float] = Field(description="Its own risk, by target.")
+    not_pooled: bool = Field(description="It never went into its pools.")
+    used_up: bool
 
 
-class RunTarget(BaseModel):
+class Tally(BaseModel):
+    counts: dict[str, int] = Field(description="How many samples have each call.")
+    positivity: float | None = Field(description="Positive calls, over positive and negative ones.")
+    positivity_interval: tuple[float, float] = Field(description="Wilson's, at 95%.")
+
+
+class RunAnalyte(Tally, Analyte):
+    pass
+
+
+class RunTarget(Tally):
     assay: Assay
     status: Status | None = Field(description="The decode's. Null while the run has no calls.")
-    counts: dict[str, int] = Field(description="How many samples have each call.")
-    retest: list[str] = Field(description="The samples that are still to be tested alone.")
+    retest: list[str] = Field(description="The samples that wait for a further test.")
     suspect_pools: list[str]
-    prevalence: float | None
+    prevalence: float | None = Field(
+        description="The value that the decoder worked with, which is never 0. It is no estimate "
+        "to report: use `positivity` for that."
+    )
     warnings: list[str]
+    findings: list[Finding]
     entry: int | None = Field(description="The entry of the history that gave the calls.")
 
 
 class HistoryEntry(Stamp):
     entry: int = Field(description="Counts from 0.")
-    event: Literal["created", "results", "retests"]
+    event: EventKind
+    round: int | None = Field(description="The round whose results it gave.")
+    reason: str | None = Field(description="Why a change was made.")
+    change: Change | None
+    released: list[str] | None = Field(description="The samples, if a release named some.")
+    withdrawn: bool
+    replaced: bool = Field(description="Later entries have given all of its results anew.")
     status: RunStatus = Field(description="The run's, afterwards.")
     upload: UploadRecord
     corrects: list[int] = Field(description="Earlier entries that gave the same pools or retests.")
     plates: list[PlateCheck] = Field(description="The controls that came with the upload.")
     warnings: list[str]
+    findings: list[Finding]
 
 
 class RunView(RunSummary):
@@ -82,10 +151,22 @@ class RunView(RunSummary):
     layout: BenchLayout
     internal_control: str | None
     targets: dict[str, RunTarget]
+    analytes: dict[str, RunAnalyte]
+    design_id: str = Field(description="A hash of the first round's design.")
+    confidence: float
+    rounds: int = Field(description="The protocol's.")
+    round: int = Field(description="The round whose results are awaited, or else the last.")
+    next_tests: list[RunTest] = Field(description="Empty when nothing is asked for.")
+    follow_ups: list[RunFollowUp] = Field(description="The tests after the first round, so far.")
+    n_tests: int = Field(description="The first round's pools, and the follow-ups so far.")
+    release: Literal["automatic", "manual"]
+    n_unreleased: int = Field(description="Final calls that have not been released.")
+    releases: list[RunRelease]
     controls: list[ControlCheck]
     pools: list[RunPool]
     samples: list[RunSample]
     warnings: list[str] = Field(description="All that still apply, the targets' too.")
+    findings: list[Finding] = Field(description="They describe the run as it stands.")
     history: list[HistoryEntry]
 
 
@@ -97,7 +178,7 @@ class CallChange(BaseModel):
     entry: int
     at: datetime
     target: str
-    call: Call
+    call: RunCall
 
 
 class SampleView(RunSample):
@@ -106,5 +187,9 @@ class SampleView(RunSample):
     pools: list[RunPool]
     controls: list[ControlCheck] = Field(description="Those that vouch for its pools.")
     retests: list[SampleRetest] = Field(description="Every one, also those that do not count.")
+    follow_ups: list[RunFollowUp] = Field(description="Every later test that held it.")
+    next_tests: list[RunTest] = Field(description="Those that are to hold it.")
+    releases: list[RunRelease] = Field(description="Of its own calls.")
     changes: list[CallChange] = Field(description="Each call that it has had.")
     warnings: list[str] = Field(description="The run's.")
+    findings: list[Finding] = Field(description="The run's.")

@@ -16,7 +16,7 @@ from app.errors import Unavailable
 # A record carries the format that first described it, so that an earlier release refuses only
 # what it cannot read.
 FORMAT = 1  # designs and jobs
-LAB_FORMAT = 2  # protocols and runs
+LAB_FORMAT = 3  # protocols and runs
 
 # Lua for `keep_longer(key, field, counts)`. Two sums that start at the same trial agree as far as
 # both go, so keeping the longer makes a write safe to repeat and to race.

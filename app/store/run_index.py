@@ -23,6 +23,10 @@ def term(kind: Literal["sample", "file"], text: str) -> str:
 
 def terms_of(setup: Setup | None, events: Iterable[Event]) -> list[str]:
     barcodes = [term("sample", tube.sample) for tube in setup.tubes] if setup else []
+    events = list(events)
+    changes = [event.change for event in events if event.change]
+    given = (new for c in changes for new in (*(c.add or {}).values(), *(c.relabel or {}).values()))
+    barcodes += [term("sample", barcode) for barcode in given]
     marks = (m for e in events if not e.upload.typed for m in (e.upload.sha256, e.likeness) if m)
     return barcodes + [term("file", mark) for mark in marks]
 

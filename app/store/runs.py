@@ -46,13 +46,13 @@ class Runs:
         self._check_size(run)
         entry, summary = len(run.history) - 1, summarise(run)
         fields = {
+            "format": str(LAB_FORMAT),
             "entries": str(entry + 1),
             "summary": summary.model_dump_json(),
             f"entry:{entry}": _dump(run.history[entry]),
         }
         if entry == 0:
             fields |= {
-                "format": str(LAB_FORMAT),
                 "created": str(summary.created_at.timestamp()),
                 "protocol": dump_protocol(run.protocol),
                 "setup": _dump(run.setup),

@@ -10,7 +10,7 @@ from app.cli.main import main
 from app.store import backup, keys
 from app.store.runs import Runs
 from tests.bodies import refusal, sweep
-from tests.day import called, export, ok, outcomes, post, rack, start_run
+from tests.day import called, change, export, ok, outcomes, post, rack, start_run
 from tests.processes import Server, is_alive, wait_for
 
 KEY = "the-bench-key"
@@ -44,7 +44,9 @@ def test_the_record_has_the_keys_fingerprint_and_the_log_has_nothing_of_a_run(ke
 def test_a_history_has_only_so_many_entries(keyed):
     run, _ = decoded(keyed.client, "L")
     ok(post(keyed.client, run, outcomes(run)))
-    assert "QGT_MAX_RUN_EVENTS" in refusal(post(keyed.client, run, outcomes(run)), 413)
+    corrected = outcomes(run, RSV=["L1"])
+    assert "QGT_MAX_RUN_EVENTS" in refusal(post(keyed.client, run, corrected), 413)
+    ok(change(keyed.client, run, void=True))
 
 
 def test_a_run_takes_only_so_many_wells(keyed):
@@ -61,7 +63,7 @@ def test_a_run_takes_only_so_many_wells(keyed):
     refused = client.post(f"/v1/runs/{run['id']}/results?replicates=true", content="".join(lines))
     assert "QGT_MAX_REPLICATES" in refusal(refused, 413)
     ok(post(client, run, repeated(50)))
-    assert "QGT_MAX_RUN_WELLS" in refusal(post(client, run, repeated(50)), 413)
+    assert "QGT_MAX_RUN_WELLS" in refusal(post(client, run, repeated(51)), 413)
 
 
 def test_a_run_that_is_small_only_when_compressed_is_admitted_by_its_real_size(keyed):

@@ -29,6 +29,7 @@ class JsonRoute(APIRoute):
         handler = super().get_route_handler()
         if self.body_field is None:
             return handler
+        required = self.body_field.field_info.is_required()
 
         async def parse_then_handle(request: Request) -> Response:
             service: Service = request.app.state.service
@@ -39,7 +40,7 @@ class JsonRoute(APIRoute):
             request = _ParsedRequest(request.scope, request.receive)
             body = await request.body()
             with service.turn(light=len(body) <= LIGHT_BYTES):
-                request.parsed = parse_json(body, service.settings)
+                request.parsed = parse_json(body, service.settings) if body or required else None
             return await handler(request)
 
         return parse_then_handle

@@ -12,10 +12,10 @@ from app.engine.assays import Assay
 from app.engine.core.options import Options
 from app.errors import InvalidInput, quote
 from app.files.cells.problems import first_fault, listing
-from app.lab.protocol import Protocol
-from app.lab.rules import MOST_TARGETS, UNNAMED_TARGET, Conduct, Label, Prevalence, Rules
+from app.lab.protocol import Protocol, sized_design
+from app.lab.rules import MOST_TARGETS, UNNAMED_TARGET, CommonRules, Label, Prevalence, Rules
 
-_PLANNED_RULES = ("confidence", "confirm_positives")
+_PLANNED_RULES = ("confidence", "confirm_positives", "clearing", "rounds")
 
 
 class TargetInput(Options):
@@ -26,7 +26,7 @@ class TargetInput(Options):
     dye: Label | None = Field(default=None, description="Such as FAM, for set-up sheets.")
 
 
-class ProtocolInput(Conduct):
+class ProtocolInput(CommonRules):
     """Give `design` and `targets`, or a `plan`. Other fields override what the plan gives."""
 
     design: DesignInput | None = Field(
@@ -38,7 +38,7 @@ class ProtocolInput(Conduct):
     plan: str | None = Field(
         default=None,
         description="A finished plan's id. It gives the design, the assay, the prevalence, "
-        "the name, `confidence` and `confirm_positives`.",
+        "the name, `confidence`, `confirm_positives`, `clearing`, `rounds` and any `sizing`.",
     )
     scheme: Literal["individual", "dorfman", "array", "optimized"] | None = Field(
         default=None, description="One of the plan's `alternatives`, in place of its choice."
@@ -46,8 +46,8 @@ class ProtocolInput(Conduct):
 
     @model_validator(mode="after")
     def _has_one_source(self) -> Self:
-        if (self.design is None) == (self.plan is None):
-            raise ValueError("a protocol takes one of design and plan")
+        if sum(source is not None for source in (self.design, self.plan, self.sizing)) != 1:
+            raise ValueError("a protocol takes one of design, plan and sizing")
         if self.plan is None and self.scheme is not None:
             raise ValueError("scheme applies only to a protocol that is made from a plan")
         if self.plan is None and self.targets is None:
@@ -57,9 +57,6 @@ class ProtocolInput(Conduct):
     def resolve(self, service: Service) -> tuple[Protocol, list[str]]:
         """Blocks. The protocol, and warnings about where it came from."""
         planned = {} if self.plan is None else _planned(service, self.plan, self.scheme)
-        design = (self.design or DesignInput(id=planned["design_id"])).resolve(service)
-        service.settings.check("max_run_items", design.n_items, "positions")
-        service.settings.check("max_run_items", design.n_pools, "pools")
         defaults = {name: planned[name] for name in TargetInput.model_fields if name in planned}
         targets = {
             name: defaults | {field: value for field, value in target if value is not None}
@@ -69,18 +66,37 @@ class ProtocolInput(Conduct):
         if plan_name := " ".join(planned.get("name", "").split())[:100]:
             rules["name"] = plan_name
         rules |= {
-            name: getattr(self, name) for name in self.model_fields_set & {*Conduct.model_fields}
+            name: getattr(self, name)
+            for name in self.model_fields_set & {*CommonRules.model_fields}
         }
         stated = self.reading.internal_control
         if self.internal_control is None and stated and stated.casefold() != "none":
             rules["internal_control"] = {"target": stated}
         try:
-            protocol = Protocol.of(Rules.model_validate(rules | {"targets": targets}), design)
+            checked = Rules.model_validate(rules | {"targets": targets} | self._sizing(planned))
         except ValidationError as error:
             raise InvalidInput(first_fault(error), code="invalid_protocol") from None
-        if self.design:
-            return protocol, list(self.design.warnings)
-        return protocol, list(_departures(protocol.rules, planned))
+        if checked.sizing:
+            service.settings.check("max_run_items", checked.sizing.most_items, "positions")
+            service.wait_for_kernels()
+            design = sized_design(checked, [{}] * checked.sizing.most_items)[0]
+        else:
+            design = (self.design or DesignInput(id=planned["design_id"])).resolve(service)
+        service.settings.check("max_run_items", design.n_items, "positions")
+        service.settings.check("max_run_items", design.n_pools, "pools")
+        protocol = Protocol.of(checked, design)
+        if planned:
+            return protocol, list(_departures(checked, planned))
+        return protocol, list(self.design.warnings if self.design else ())
+
+    def _sizing(self, planned: dict[str, Any]) -> dict[str, Any]:
+        """Each size has a confidence of its own, unless the request overrides the plan's."""
+        if not (sizing := planned.get("sizing")):
+            return {}
+        if "confidence" in self.model_fields_set and self.confidence != planned["confidence"]:
+            ladder = [rung | {"confidence": self.confidence} for rung in sizing["ladder"]]
+            sizing = sizing | {"ladder": ladder}
+        return {"sizing": sizing}
 
 
 def _departures(rules: Rules, planned: dict[str, Any]) -> Iterator[str]:
@@ -103,9 +119,10 @@ def _planned(service: Service, plan_id: str, scheme: str | None) -> dict[str, An
             has = f"only {listing(schemes)}" if schemes else "since it is of one round"
             raise _invalid(f"it has no scheme {quote(scheme)}, {has}")
         result = schemes[scheme]
-    if result["design_id"] is None:
+    if result["design_id"] is None and not result.get("sizing"):
         raise _invalid(f"it chose no design. {result.get('summary', '')}".strip())
-    return {name: value for name, value in (spec | result).items() if value is not None}
+    planned = {name: value for name, value in (spec | result).items() if value is not None}
+    return planned | {"rounds": max(planned.get("rounds", 1), 2)}  # doubt is always followed up
 
 
 def _invalid(detail: str) -> InvalidInput:

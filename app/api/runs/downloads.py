@@ -9,7 +9,7 @@ from pydantic import Field
 
 from app.api import examples
 from app.api.bodies.uploads import LIGHT_BYTES, attachment, file_content
-from app.api.runs.desk import DeskDep
+from app.api.runs.recorder import RecorderDep
 from app.api.runs.routes import Entry, RunId, as_of
 from app.engine.core.options import Options
 from app.errors import InvalidInput
@@ -50,7 +50,7 @@ class RetestPicklistQuery(TransferOptions, _ForRetests):
 
 
 class ReportQuery(Options):
-    format: Literal["csv", "xlsx", "html"] = "csv"
+    format: Literal["csv", "slim", "xlsx", "html"] = "csv"
 
 
 def _named(run: Run, what: str, download: Download) -> Response:
@@ -69,14 +69,16 @@ def _named(run: Run, what: str, download: Download) -> Response:
     responses={200: {"content": file_content(CSV, TEXT)}},
 )
 async def download_run_picklist(
-    run_id: RunId, query: Annotated[TransferOptions, Query()], desk: DeskDep
+    run_id: RunId, query: Annotated[TransferOptions, Query()], recorder: RecorderDep
 ) -> Response:
     """Each tube is at its position in the rack. The plates and the volume are the protocol's."""
 
     def write(run: Run) -> Response:
-        return _named(run, "picklist", Plating.of_pools(run).picklist(query, desk.service.settings))
+        return _named(
+            run, "picklist", Plating.of_pools(run).picklist(query, recorder.service.settings)
+        )
 
-    return await desk.show(run_id, write)
+    return await recorder.show(run_id, write)
 
 
 @router.get(
@@ -86,10 +88,10 @@ async def download_run_picklist(
     responses={200: {"content": file_content(CSV, TEXT)}},
 )
 async def download_setup(
-    run_id: RunId, query: Annotated[SetupQuery, Query()], desk: DeskDep
+    run_id: RunId, query: Annotated[SetupQuery, Query()], recorder: RecorderDep
 ) -> Response:
     """The names carry the run's code, so that its export cannot pass for another run's."""
-    return await desk.show(
+    return await recorder.show(
         run_id, lambda run: _named(run, "setup", query.sheet(Plating.of_pools(run)))
     )
 
@@ -101,15 +103,15 @@ async def download_setup(
     responses={200: {"content": file_content(CSV, TEXT)}},
 )
 async def download_retest_picklist(
-    run_id: RunId, query: Annotated[RetestPicklistQuery, Query()], desk: DeskDep
+    run_id: RunId, query: Annotated[RetestPicklistQuery, Query()], recorder: RecorderDep
 ) -> Response:
-    """A well for each sample that still lacks a call."""
+    """A well for each of the run's `next_tests`."""
 
     def write(run: Run) -> Response:
         plating = Plating.of_retests(run, query.target)
-        return _named(run, "retests", plating.picklist(query, desk.service.settings))
+        return _named(run, "retests", plating.picklist(query, recorder.service.settings))
 
-    return await desk.show(run_id, write)
+    return await recorder.show(run_id, write)
 
 
 @router.get(
@@ -119,15 +121,15 @@ async def download_retest_picklist(
     responses={200: {"content": file_content(CSV, TEXT)}},
 )
 async def download_retest_setup(
-    run_id: RunId, query: Annotated[RetestSetupQuery, Query()], desk: DeskDep
+    run_id: RunId, query: Annotated[RetestSetupQuery, Query()], recorder: RecorderDep
 ) -> Response:
-    """The wells of the retests' picklist, each named for its sample, and the controls."""
+    """The wells of the retests' picklist, each with its test's name, and the controls."""
 
     def write(run: Run) -> Response:
         plating = Plating.of_retests(run, query.target)
         return _named(run, "retests-setup", query.sheet(plating))
 
-    return await desk.show(run_id, write)
+    return await recorder.show(run_id, write)
 
 
 @router.get(
@@ -137,10 +139,13 @@ async def download_retest_setup(
     responses={200: {"content": file_content(CSV, XLSX, HTML)}},
 )
 async def download_report(
-    run_id: RunId, query: Annotated[ReportQuery, Query()], desk: DeskDep
+    run_id: RunId, query: Annotated[ReportQuery, Query()], recorder: RecorderDep
 ) -> Response:
-    """`csv` has a row for each sample and target. `xlsx` and `html` add all of the record."""
-    response = await desk.show(
+    """`csv` has a row for each sample and target, and `slim` is that with only what a LIMS imports.
+
+    `xlsx` and `html` add all of the record.
+    """
+    response = await recorder.show(
         run_id, lambda run: _named(run, "report", write_report(run, query.format))
     )
     response.headers["Content-Security-Policy"] = POLICY
@@ -153,16 +158,18 @@ async def download_report(
     response_class=Response,
     responses={200: {"content": file_content(_BYTES)}},
 )
-async def download_upload(run_id: RunId, entry: Entry, desk: DeskDep) -> Response:
+async def download_upload(run_id: RunId, entry: Entry, recorder: RecorderDep) -> Response:
     """Byte for byte what the entry's `sha256` is of."""
 
     def read(run: Run) -> Response:
         upload = as_of(run, entry).history[entry].upload
         known = _SUFFIX.search(".json" if upload.typed else upload.filename or "")
-        with desk.service.turn(light=upload.bytes <= LIGHT_BYTES):
+        with recorder.service.turn(light=upload.bytes <= LIGHT_BYTES):
             data = (
-                b"" if run_id == examples.RUN_ID else desk.service.store.runs.upload(run_id, entry)
+                b""
+                if run_id == examples.RUN_ID
+                else recorder.service.store.runs.upload(run_id, entry)
             )
         return _named(run, f"upload{entry}", Download(data, _BYTES, known[0] if known else ""))
 
-    return await desk.service.run(lambda: read(desk.open(run_id)))
+    return await recorder.service.run(lambda: read(recorder.open(run_id)))

@@ -1,18 +1,26 @@
 """What is posted to a run: as JSON, and as the parameters beside a file."""
 
 from abc import abstractmethod
-from typing import Annotated, Literal
+from typing import Annotated, Literal, Self
 
-from pydantic import Field, StrictBool, StrictInt
+from pydantic import AfterValidator, Field, StrictBool, StrictInt, model_validator
 
 from app.api import examples
-from app.api.bodies.fields import FAIL_FAST, PoolResultInput, one_error
+from app.api.bodies.fields import (
+    AS_LIST,
+    AS_OBJECT,
+    BY_SHAPE,
+    FAIL_FAST,
+    PoolResultInput,
+    one_error,
+)
 from app.engine.core.options import Options, Real
 from app.files.racks import RackOptions
 from app.files.results.options import ReadingOptions
 from app.lab.intake.exported import Exported
 from app.lab.intake.posted import Matching
-from app.lab.rules import Label
+from app.lab.record import Change
+from app.lab.rules import Label, Prevalence, visible
 from app.lab.run import Run
 from app.limits import Limits
 
@@ -22,6 +30,12 @@ _Fact = Annotated[
     one_error("should be a number, true, false, null, or text of up to 1000 characters"),
 ]
 _Outcomes = dict[str, Annotated[dict[str, PoolResultInput], FAIL_FAST]]
+_Samples = Annotated[
+    Annotated[list[str | None], FAIL_FAST, AS_LIST]
+    | Annotated[dict[str, str | None], FAIL_FAST, AS_OBJECT],
+    BY_SHAPE,
+]
+_ROUND = "The round that these tests are of. Default: the run's. Give an earlier one to correct it."
 
 
 class Signed(Options):
@@ -37,8 +51,13 @@ class _Filed(Signed):
 
 class RunInput(Signed):
     protocol: str = Field(description="A protocol's id.")
-    samples: Annotated[dict[str, str | None], FAIL_FAST] = Field(
-        description="Each tube's barcode, by position: `A1`, or `2:A1` in a second rack."
+    samples: _Samples = Field(
+        description="Each tube's barcode, by position: `A1`, or `2:A1` in a second rack. Or a list "
+        "of barcodes, which take the positions in well order."
+    )
+    priors: dict[str, Annotated[dict[str, Prevalence], FAIL_FAST]] = Field(
+        default_factory=dict,
+        description="Tubes' own chances of being positive, by target and then by barcode.",
     )
     name: Label | None = None
     metadata: dict[Label, _Fact] = Field(default_factory=dict, max_length=50)
@@ -51,6 +70,31 @@ class RackQuery(RackOptions, _Filed):
         json_schema_extra={"example": examples.PROTOCOL_ID},  # the docs fill in no `examples`
     )
     name: Label | None = None
+    priors_target: str | None = Field(
+        default=None, description="The target that `priors_column` is for. Default: every target."
+    )
+
+
+class ChangeInput(Change, Signed):
+    """A `reason`, and one change."""
+
+    reason: Annotated[_Text, AfterValidator(visible)] = Field(description="For the record.")
+
+    @model_validator(mode="after")
+    def _is_one_change(self) -> Self:
+        if len(self.change.model_dump()) != 1:
+            raise ValueError(f"give exactly one of {', '.join(Change.model_fields)}")
+        return self
+
+    @property
+    def change(self) -> Change:
+        return Change(**{name: getattr(self, name) for name in Change.model_fields})
+
+
+class ReleaseInput(Signed):
+    samples: Annotated[list[str], FAIL_FAST, Field(min_length=1)] | None = Field(
+        default=None, description="The barcodes whose calls to release. Default: all."
+    )
 
 
 class TypedResults(Signed):
@@ -62,8 +106,10 @@ class TypedResults(Signed):
 
 class TypedRetests(Signed):
     outcomes: _Outcomes = Field(
-        description="By target, then by sample. Null withdraws an earlier retest."
+        description="By target, then by the test's name. Null is no result, and withdraws an "
+        "earlier one."
     )
+    round: Annotated[StrictInt, Field(ge=2)] | None = Field(default=None, description=_ROUND)
 
 
 class ExportQuery(ReadingOptions, _Filed):
@@ -95,6 +141,7 @@ class RetestsQuery(ExportQuery):
     target: str | None = Field(
         default=None, description="Read this target alone. Needed if the file names none."
     )
+    round: int | None = Field(default=None, ge=2, description=_ROUND)
 
     def read(self, run: Run, data: bytes, limits: Limits) -> Exported:
         return Exported(run, data, *self._reading(run), limits, retests=True, target=self.target)

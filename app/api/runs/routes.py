@@ -8,7 +8,7 @@ from pydantic import BaseModel, Field
 from app.api import examples
 from app.api.bodies.paging import Page, PagingQuery
 from app.api.caller import current_caller
-from app.api.runs.desk import DeskDep
+from app.api.runs.recorder import RecorderDep, etag
 from app.api.service import ServiceDep
 from app.errors import NotFound
 from app.lab.describe import describe
@@ -42,6 +42,12 @@ def answer(view: BaseModel, status: int = 200) -> Response:
     return Response(view.model_dump_json(), status, media_type="application/json")
 
 
+def run_answer(run: Run, status: int = 200) -> Response:
+    response = answer(describe(run), status)
+    response.headers["ETag"] = etag(run)
+    return response
+
+
 def as_of(run: Run, entry: int) -> Run:
     if entry >= len(run.history):
         raise NotFound(f"the run's history has the entries 0 to {len(run.history) - 1}")
@@ -56,25 +62,25 @@ async def list_runs(query: Annotated[RunQuery, Query()], service: ServiceDep) ->
 
 
 @router.get("/{run_id}", response_model=RunView, summary="Read a run")
-async def read_run(run_id: RunId, desk: DeskDep) -> Response:
+async def read_run(run_id: RunId, recorder: RecorderDep) -> Response:
     """The calls are those that were stored. Nothing is decoded again."""
-    return await desk.show(run_id, lambda run: answer(describe(run)))
+    return await recorder.show(run_id, run_answer)
 
 
 @router.get("/{run_id}/samples/{label:path}", response_model=SampleView, summary="Explain a sample")
 async def read_sample(
     run_id: RunId,
     label: Annotated[str, Path(openapi_examples={"built-in": {"value": "S2"}})],
-    desk: DeskDep,
+    recorder: RecorderDep,
 ) -> Response:
     """Its calls, with the pools, readings, controls and retests that they rest on."""
-    return await desk.show(run_id, lambda run: answer(explain(run, label)))
+    return await recorder.show(run_id, lambda run: answer(explain(run, label)))
 
 
 @router.get("/{run_id}/history/{entry}", response_model=RunView, summary="Read a run as it stood")
-async def read_run_entry(run_id: RunId, entry: Entry, desk: DeskDep) -> Response:
+async def read_run_entry(run_id: RunId, entry: Entry, recorder: RecorderDep) -> Response:
     """The answer that an entry of the history got, whatever has been corrected since."""
-    return await desk.show(run_id, lambda run: answer(describe(as_of(run, entry))))
+    return await recorder.show(run_id, lambda run: answer(describe(as_of(run, entry))))
 
 
 @router.delete("/{run_id}", status_code=204, summary="Delete a run")

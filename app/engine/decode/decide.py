@@ -65,14 +65,15 @@ def _is_useful(case: Case, reasons: States, price: float) -> Flags:
     """Whether another test of each item could matter to this target."""
     estimates = case.estimates
     unlikely = (reasons == NEGATIVE) & ~estimates.certain
-    return (reasons >= WORTH_A_TEST) | unlikely & (estimates.posteriors > _LEAST_CHANCE * price)
+    unlikely &= estimates.posteriors > _LEAST_CHANCE * price
+    return np.asarray((reasons >= WORTH_A_TEST) | unlikely)
 
 
 def _pooled(
     design: Design, cases: Sequence[Case], useful: Flags, needed: Flags, price: float
 ) -> list[tuple[int, ...]]:
     """`useful` is by target and item."""
-    if not len(items := useful.any(axis=0).nonzero()[0]):
+    if not len(items := np.flatnonzero(useful.any(axis=0)).astype(np.int32)):
         return []
     chances = np.array([case.estimates.posteriors[items] for case in cases]).T
     stakes = chances * useful[:, items].T
@@ -80,13 +81,17 @@ def _pooled(
     copies = np.array([unlimited if c.copies is None else c.copies[items] for c in cases]).T
     # Rounded, so that the order of equal chances does not hang on their last digits.
     order = np.lexsort((-stakes.sum(axis=1).round(9), ~needed[items]))
-    items = items[order].astype(np.int32)
-    rows = (np.ascontiguousarray(each[order]) for each in (chances, stakes, copies))
+    items = items[order]
+    chances, stakes, copies = (
+        np.ascontiguousarray(each[order]) for each in (chances, stakes, copies)
+    )
     lit = np.zeros(design.n_pools, np.bool_)
     for tests in (case.tests for case in cases):
         start = tests.start[: design.n_pools + 1]
         lit[np.repeat(np.arange(design.n_pools), np.diff(start))[tests.positive[: start[-1]]]] = 1
-    numbers = group(Candidates(items, *rows, needed[items]), design.graph, lit, price)
+    numbers = group(
+        Candidates(items, chances, stakes, copies, needed[items]), design.graph, lit, price
+    )
     groups = defaultdict(list)
     for item, number in sorted(zip(items.tolist(), numbers.tolist(), strict=True)):
         groups[number].append(item)

@@ -92,7 +92,7 @@ def _reason(tests: Tests, estimates: Estimates, policy: Policy, item: int, impai
     if signals or negatives:
         return _by_own_tests(signals, negatives, chance, policy, tests.first_alone == 0)
     if not tested:
-        return UNTESTED
+        return DOUBTED if estimates.doubted[item] else UNTESTED
     if estimates.gave_up and not certain:
         return GAVE_UP
     if estimates.doubted[item]:

@@ -121,5 +121,7 @@ def _untested(plate: Plate) -> list[int]:
     if with_result.all() and not design.unpooled_items:
         return []
     known = np.isinf(plate.logits)  # a prior of 0 or 1 is the result of a retest
-    items: list[int] = np.flatnonzero(~known & ~members(design, *with_result.nonzero())).tolist()
+    items: list[int] = np.flatnonzero(
+        ~known & ~members(design, np.flatnonzero(with_result).tolist())
+    ).tolist()
     return items

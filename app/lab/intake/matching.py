@@ -15,7 +15,8 @@ from app.lab.run import Run
 
 def retest_tubes(run: Run) -> dict[str, list[int]]:
     """The tests that may be posted after the first round: each one's name, and its tubes."""
-    return {sample: [tube] for tube, sample in enumerate(run.samples)}
+    pools = {name: test.tubes for name, test in run.asked_pools.items()}
+    return {sample: [tube] for tube, sample in enumerate(run.samples)} | pools
 
 
 def match_retests(run: Run, posted: Posted) -> Sorted:

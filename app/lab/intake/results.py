@@ -7,7 +7,7 @@ from dataclasses import replace
 from app.errors import quote
 from app.files.cells.problems import listing
 from app.files.results.pools.controls import NOTHING_AMPLIFIED, is_silent
-from app.findings import Finding, check
+from app.findings import Finding, check, note
 from app.jobs import fingerprint
 from app.lab.intake.controls import check_control, plate_check
 from app.lab.intake.matching import match_pools
@@ -36,7 +36,10 @@ def take_results(run: Run, posted: Posted) -> Evidence:
         )
     readings = {p.label: controlled(rules, subjects[p.label], len(p.tubes)) for p in filled}
     numbers = sorted({pool.spot.plate for pool in filled})
-    warnings += [*matched.findings, *_voided(readings), *_strays(run, matched)]
+    warnings += [*matched.findings, *voided_pools(readings), *_strays(run, matched)]
+    if lost := [pool.label for pool in filled if pool.label in run.roster.lost]:
+        text = f"These pools were marked as lost, so their results do not count: {listing(lost)}."
+        warnings.append(note("lost_pool_has_result", text, pools=lost))
     warnings += _shared_controls(matched, numbers, posted.typed)
     plates = []
     for plate in numbers:
@@ -59,7 +62,7 @@ class _Plate:
         for well in (well for label in labels for well in matched.tests.get(label, ())):
             self._batches[well.batch].append(well)
         self._earlier = {entry: check for entry, check in run.checks if check.plate == plate}
-        partial = not all(label in matched.tests for label in labels)
+        partial = not all(label in matched.tests or label in run.roster.lost for label in labels)
         self._amends = (
             partial and bool(self._earlier) and not any(c.faults for c in self._earlier.values())
         )
@@ -134,7 +137,7 @@ def _shared_controls(matched: Sorted, plates: list[int], typed: bool) -> Iterato
         )
 
 
-def _voided(readings: dict[str, list[WellReading]]) -> Iterator[Finding]:
+def voided_pools(readings: dict[str, list[WellReading]]) -> Iterator[Finding]:
     if pools := [label for label, wells in readings.items() if any(well.void for well in wells)]:
         text = f"The internal control failed, so negatives do not count, in {listing(pools)}."
         yield check("internal_control_failed", text, pools=pools)

@@ -3,19 +3,22 @@
 from collections.abc import Iterator
 from dataclasses import replace
 
+from app.errors import Choices, InvalidInput
 from app.files.cells.problems import listing
 from app.findings import Finding, check
-from app.lab.grounds import never_inhibited
+from app.lab.follow_ups import never_inhibited
 from app.lab.intake.controls import check_control, plate_check
 from app.lab.intake.matching import match_retests, retest_tubes
 from app.lab.intake.posted import Posted, PostedWell, refusal
 from app.lab.intake.readings import controlled
 from app.lab.record import Evidence, WellReading
+from app.lab.rounds import next_tests, round_of
 from app.lab.rules import Rules, is_signal
 from app.lab.run import Run
 
 
-def take_retests(run: Run, posted: Posted) -> Evidence:
+def take_retests(run: Run, posted: Posted, said_round: int | None = None) -> Evidence:
+    """`said_round` is the round that the sender says that these tests are of."""
     rules, tubes, matched = run.protocol.rules, retest_tubes(run), match_retests(run, posted)
     findings = posted.vet(matched, "sample" if len(tubes) == len(run.samples) else "test")
     readings = {n: _readings(run, tubes[n], of, posted.typed) for n, of in matched.tests.items()}
@@ -49,7 +52,47 @@ def take_retests(run: Run, posted: Posted) -> Evidence:
         )
     warnings = [_of_samples(run, tubes, f) for f in (*warnings, *_uncontrolled(rules, readings))]
     plates = [plate_check(1, checks, faults)]
-    return Evidence(event="retests", readings=readings, plates=plates, warnings=warnings)
+    number, repeats = _place(run, readings, said_round)
+    return Evidence(
+        event="retests",
+        readings=readings,
+        plates=plates,
+        warnings=warnings,
+        of_round=number,
+        repeats=repeats,
+    )
+
+
+def _place(
+    run: Run, readings: dict[str, list[WellReading]], said: int | None
+) -> tuple[int | None, list[str]]:
+    """The round whose tests these are, and the samples that were asked for once more."""
+    now = round_of(run)
+    if said is not None and said > now:
+        raise InvalidInput(f"round: the run is in round {now}, not {said}", code="wrong_round")
+    pools = {name: run.asked_pools[name].round for name in readings if name in run.asked_pools}
+    if others := [name for name, number in pools.items() if number != (said or now)]:
+        theirs = pools[others[0]]
+        raise InvalidInput(
+            f"{listing(others, 4)} belong{'s' * (len(others) == 1)} to round {theirs}, and this is "
+            f"round {said or now}. To correct that round's results, set round={theirs}",
+            code="wrong_round",
+            choices=Choices("round", (str(theirs),)),
+        )
+    wanted = {test.name: test.asked.wanted for test in next_tests(run) if said in (None, now)}
+    given = {
+        name: {of for well in wells for of in well.outcomes} for name, wells in readings.items()
+    }
+    asked = [name for name, targets in given.items() if targets & wanted.get(name, {}).keys()]
+    earlier = {
+        test.name
+        for test in run.follow_ups
+        if any(w.counted(of) is not None for w in test.wells for of in given.get(test.name, ()))
+    }
+    # An upload that gives again a result that was not asked for is the last upload, corrected.
+    repeats = [] if earlier - {*asked} else [name for name in asked if name in earlier]
+    is_new = any(name in repeats or name not in earlier for name in asked)
+    return (said or now) if pools or is_new else None, repeats
 
 
 def _of_samples(run: Run, tubes: dict[str, list[int]], finding: Finding) -> Finding:

@@ -5,7 +5,7 @@ from typing import Literal
 
 from app.files.tables.spreadsheet import CSV, XLSX, Download, new_workbook, write_csv, write_row
 from app.lab.describe import describe
-from app.lab.reports.calls import call_table
+from app.lab.reports.calls import call_table, slim_table
 from app.lab.reports.page import HTML, POLICY, write_page
 from app.lab.reports.sections import Section, sections
 from app.lab.run import Run
@@ -15,12 +15,12 @@ __all__ = ["HTML", "POLICY", "write_report"]
 _WIDEST = 70
 
 
-def write_report(run: Run, format: Literal["csv", "xlsx", "html"]) -> Download:
+def write_report(run: Run, format: Literal["csv", "slim", "xlsx", "html"]) -> Download:
     view = describe(run)
     if format == "html":
         return Download(write_page(view, sections(run, view)), HTML, ".html")
-    calls = call_table(run, view)
-    if format == "csv":
+    calls = slim_table(run, view) if format == "slim" else call_table(run, view)
+    if format != "xlsx":
         return Download(write_csv([calls.headings, *calls.rows]), CSV, ".csv")
     first, *rest = sections(run, view)
     return Download(_workbook([first, calls, *rest]), XLSX, ".xlsx")

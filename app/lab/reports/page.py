@@ -10,9 +10,10 @@ from app.lab.reports.sections import Section
 from app.lab.views import RunView
 
 _STATUSES: dict[RunStatus, str] = {
-    "complete": "Complete: every sample has a call for every target.",
-    "awaiting_retests": "Not final: some samples await a retest.",
+    "complete": "Complete: no sample awaits a test.",
+    "awaiting_retests": "Not final: some samples await a further test.",
     "awaiting_results": "No calls: the pools' results are awaited.",
+    "void": "Void: this run counts for nothing. Do not report it.",
     "invalid": "Invalid: no sample has a call. Do not report this run.",
 }
 _TARGETS_ACROSS = 4

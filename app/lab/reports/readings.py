@@ -27,7 +27,9 @@ def control_rows(run: Run, view: RunView) -> Iterator[Row]:
     ]
     awaited = [(None, control) for control in view.controls if control.status == "awaited"]
     for entry, control in [*checks, *awaited]:
-        status = control.status if control.status == "passed" else Marked(control.status)
+        status: str = control.status if control.status == "passed" else Marked(control.status)
+        if entry in run.roster.withdrawn:
+            status = f"{status} (withdrawn)"
         for cells in _wells(run, control.readings):
             yield control.name, entry, control.plate, control.expect, status, *cells
 
@@ -35,11 +37,12 @@ def control_rows(run: Run, view: RunView) -> Iterator[Row]:
 def pool_rows(run: Run, view: RunView) -> Iterator[Row]:
     for pool in view.pools:
         for cells in _wells(run, pool.readings):
-            yield pool.name, pool.entry, pool.plate, pool.well, len(pool.samples), *cells
+            name = Marked(f"{pool.name} (lost)") if pool.lost else pool.name
+            yield name, pool.entry, pool.plate, pool.well, len(pool.samples), *cells
 
 
 def replaced_rows(run: Run) -> Iterator[Row]:
-    """Readings of pools that a later upload changed."""
+    """Readings of pools that a later entry changed or withdrew."""
     for pool in run.filled:
         for entry, event in enumerate(run.history):
             wells = event.readings.get(pool.label) if event.event == "results" else None
@@ -48,9 +51,17 @@ def replaced_rows(run: Run) -> Iterator[Row]:
 
 
 def retest_rows(run: Run) -> Iterator[Row]:
-    for entry, event in enumerate(run.history):
-        for sample, wells in event.readings.items() if event.event == "retests" else ():
-            yield from ((sample, entry, *cells) for cells in _wells(run, wells))
+    for entry in range(len(run.history)):
+        for test in run.follow_ups_in(entry):
+            name = (
+                Marked(f"{test.name} (withdrawn)") if entry in run.roster.withdrawn else test.name
+            )
+            held = (
+                " ".join(run.samples[tube] for tube in test.tubes) if len(test.tubes) > 1 else None
+            )
+            yield from (
+                (name, entry, test.round, held, *cells) for cells in _wells(run, test.wells)
+            )
 
 
 def _wells(run: Run, wells: list[WellReading]) -> Iterator[Row]:

@@ -93,7 +93,7 @@ def test_a_protocol_takes_the_confidence_of_its_plans_scheme(client):
         ({"targets": {}}, "targets"),
         ({"targets": {"N1": {}}}, "targets.N1.assay"),
         ({"targets": {"ic": CT}}, "'IC' appears twice"),
-        ({"plan": "x"}, "one of design and plan"),
+        ({"plan": "x"}, "one of design, plan and sizing"),
         ({"scheme": "array"}, "scheme applies only"),
         ({"controls": [control(), control("POS")]}, "well 'A2' appears twice"),
         ({"controls": [control(), control(well="A3")]}, "'NEG' appears twice"),

@@ -62,7 +62,7 @@ def test_a_scanners_file_starts_a_run_and_is_recognised_if_it_comes_again(client
     ("samples", "words"),
     [
         ({"A1": "X", "A5": "X"}, "'X' appears twice: at A1 and at A5"),
-        ({"A1": "X", "A2": "NOREAD"}, "A2 holds 'NOREAD'"),
+        ({"A1": "X", "A2": "NOREAD"}, "at A2, 'NOREAD'"),
         ({"B5": "X"}, "B5, which holds 'X', is outside the design"),
         ({"2:A1": "X"}, "2:A1"),
         ({"A1": "X", "A01": "Y"}, "'A1' and 'A01' are one position"),

@@ -118,7 +118,7 @@ def test_the_report_shows_what_a_correction_changed_and_how_a_file_was_read(clie
     assert [row[:2] for row in sheets["Controls"]][1:3] == [("Mix 3", 1), ("NEG", 2)]
     assert 'blank "negative"' in sheets["History"][2][4]
     page = Page(client.get(f"{path}/report?format=html").text)
-    assert page.texts.count("negative (<0.1%)") == 16 * 6
+    assert page.texts.count("negative (<0.1%)") == 16 * 6 - 1  # one is marked as amended
 
 
 def test_the_report_of_an_invalid_run_says_so_and_calls_nobody(client):

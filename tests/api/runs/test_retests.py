@@ -42,6 +42,7 @@ def test_an_inhibiting_sample_is_negative_only_beside_an_internal_control(
 
 
 def test_a_typed_negative_may_stand_on_the_internal_control_of_its_pools(client, confirming):
+    retest(client, confirming, FluA={"S5": 0})
     run = retest(client, confirming, FluA={"S5": 0})
     assert "S5" in called(run, "FluA", "negative")
     assert "without an internal control" in run["warnings"][0]

@@ -2,7 +2,7 @@
 
 import hashlib
 import secrets
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from contextlib import AbstractContextManager
 from dataclasses import dataclass
 from datetime import UTC, datetime
@@ -21,6 +21,7 @@ from app.api.server.idempotency import keyed
 from app.api.service import Service, ServiceDep
 from app.engine import ENGINE_VERSION
 from app.engine.answer import DecodeOptions
+from app.errors import InvalidInput, OutOfDate
 from app.files.tables.source import Reading
 from app.findings import Finding, check
 from app.lab.calling import conclude
@@ -28,7 +29,8 @@ from app.lab.intake.rack import code_of, place_tubes
 from app.lab.intake.results import take_results
 from app.lab.intake.typed import Typed
 from app.lab.protocol import Protocol
-from app.lab.record import Event, Evidence, Metadata, Setup, Stamp, UploadRecord
+from app.lab.record import Event, Evidence, Metadata, Setup, Stamp, Tube, UploadRecord
+from app.lab.replay import changes_nothing, check_is_new_file
 from app.lab.run import Run
 
 _VERSION = version("qgt")
@@ -45,6 +47,7 @@ class Delivery(NamedTuple):
     signed: Signed
     filename: str | None = None
     reading: Reading | None = None
+    reason: str | None = None  # for a change
 
     def record(self) -> UploadRecord:
         read = self.reading.model_dump(include={"description", "unused"}) if self.reading else {}
@@ -62,12 +65,12 @@ class Delivery(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Desk:
+class Recorder:
     """Its methods block, but for `show`."""
 
     service: Service
-    key: str | None = None  # the API key's fingerprint
     request: str | None = None  # stands for the Idempotency-Key and the body
+    if_match: str | None = None
 
     def open(self, run_id: str) -> Run:
         if run_id != examples.RUN_ID:
@@ -103,7 +106,7 @@ class Desk:
     def create(
         self,
         protocol: Protocol,
-        samples: Mapping[str, str | None],
+        tubes: list[Tube],
         delivery: Delivery,
         name: str | None,
         metadata: Metadata,
@@ -111,10 +114,12 @@ class Desk:
     ) -> Run:
         """A repeat of a keyed request comes to the same id, and so to the run that is there."""
         run_id = (self.request or secrets.token_hex(_ID_DIGITS))[:_ID_DIGITS]
-        tubes = place_tubes(protocol, samples)
+        if protocol.rules.sizing:
+            self.service.wait_for_kernels()
         setup = Setup(code=code_of(run_id), name=name, metadata=metadata, tubes=tubes)
         evidence = Evidence(event="created", warnings=warnings)
-        run = Run(run_id, protocol, setup, (self._event(evidence, delivery, run_id),))
+        created = self._event(evidence, delivery, run_id)
+        run = Run(run_id, protocol.for_tubes(tubes), setup, (created,))
         saved = self.service.store.runs.save(run, delivery.data)
         return run if saved else self.open(run_id).after(0)
 
@@ -125,26 +130,51 @@ class Desk:
             for entry, event in enumerate(run.history):
                 if self.request and event.request == self.request:
                     return run.after(entry)
-            limits = self.service.settings
-            limits.check("max_run_events", len(run.history) + 1, "entries in a run's history")
-            after = conclude(run, self._event(take(run), delivery, run.id))
+            self._check_is_open(run)
+            event = self._event(take(run), delivery, run.id)
+            if changes_nothing(run, event):
+                return run
+            check_is_new_file(run, event)
+            if not (event.change and event.change.void):  # which ends any history
+                limits, entries = self.service.settings, len(run.history) + 1
+                limits.check("max_run_events", entries, "entries in a run's history")
+            after = conclude(run, event)
             if run.id == examples.RUN_ID or self.service.store.runs.save(after, delivery.data):
-                answers = after.history[-1].answers.values()
+                decoded, targets = after.history[-1].answers, run.protocol.rules.targets
+                answers = (answer for name, answer in decoded.items() if name in targets)
                 self.service.metrics.count_plates(answer.status for answer in answers)
                 return after
             run = self.open(run.id)
 
+    def _check_is_open(self, run: Run) -> None:
+        tags = {tag.strip().removeprefix("W/") for tag in (self.if_match or "*").split(",")}
+        if not tags & {"*", etag(run)}:
+            last = run.history[-1].stamp
+            raise OutOfDate(
+                f"the run has changed since you read it: {last.who or 'someone'} "
+                f"added entry {len(run.history) - 1}. Read the run again before you change it"
+            )
+        if run.status == "void":
+            raise InvalidInput("the run is void, so it cannot be changed", code="run_is_void")
+
     def _event(self, evidence: Evidence, delivery: Delivery, run_id: str | None = None) -> Event:
-        upload = delivery.record()
+        upload, caller = delivery.record(), current_caller()
         stamp = Stamp(
             at=datetime.now(UTC),
             operator=delivery.signed.operator,
             note=delivery.signed.note,
-            key=self.key,
+            key=caller.fingerprint,
+            by=caller.name,
             version=_VERSION,
             engine_version=ENGINE_VERSION,
         )
-        event = Event(**dict(evidence), stamp=stamp, upload=upload, request=self.request)
+        event = Event(
+            **dict(evidence),
+            stamp=stamp,
+            upload=upload,
+            request=self.request,
+            reason=delivery.reason,
+        )
         if not upload.typed:
             event.warnings += [
                 check("file_seen_before", t) for t in self._seen_before(event, run_id)
@@ -165,9 +195,18 @@ class Desk:
         return []
 
 
-async def _desk(request: Request, service: ServiceDep) -> Desk:
+def etag(run: Run) -> str:
+    """The time tells apart two histories of one length, as there can be after a restore."""
+    if run.id == examples.RUN_ID:
+        return f'"{len(run.history)}"'
+    return f'"{len(run.history)}-{run.history[-1].stamp.at.timestamp():.6f}"'
+
+
+async def _recorder(request: Request, service: ServiceDep) -> Recorder:
     repeatable = await keyed(request) if request.method == "POST" else None
-    return Desk(service, current_caller().fingerprint, repeatable.request if repeatable else None)
+    return Recorder(
+        service, repeatable.request if repeatable else None, request.headers.get("if-match")
+    )
 
 
-DeskDep = Annotated[Desk, Depends(_desk)]
+RecorderDep = Annotated[Recorder, Depends(_recorder)]
