@@ -32,7 +32,7 @@ class _Ticket(Job):
         kept = {k: v for k, v in raw_data.items() if b"callback" not in k and k != b"webhooks"}
         super().restore(kept)
 
-    def _execute(self) -> None:
+    def perform(self) -> None:
         if self.func_name != TASK:
             logs.warning("refused a task that is not this project's")
             return
@@ -46,9 +46,6 @@ class _Worker(SimpleWorker):
 
     def subscribe(self) -> None:
         """Take no commands through Redis."""
-
-    def _install_signal_handlers(self) -> None:
-        """The heartbeat handles signals."""
 
 
 def work(settings: Settings, stop_signals: set[signal.Signals]) -> None:
@@ -70,5 +67,6 @@ def work(settings: Settings, stop_signals: set[signal.Signals]) -> None:
         with suppress(StorageError), connect(settings, text=False) as redis:
             # RQ lengthens the timeout for its blocking reads, but only on connections yet to open.
             rq = _Worker(list(QUEUES.values()), secrets.token_hex(8), connection=redis, **options)
+            # Its signal handlers never run: the signals are blocked, and the heartbeat takes them.
             rq.work(logging_level="CRITICAL")
         time.sleep(0.5)
