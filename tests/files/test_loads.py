@@ -19,6 +19,7 @@ def read(text, **options):
         ("Last winter\nSample;N gene Cq\n11;24,5\n12;31\n13;\n", {}),
         ("Sample,Ct N,Ct IC\nA,24.5,28\nB,31,28\n", {"column": "Ct N"}),
         ("Sample,Ct N,Ct IC\nA,24.5,28\nB,31,28\n", {"target": "N"}),
+        ("Well,Cycle,Rn\n" + "A1,1,0.5\n" * 200 + "[Results]\nWell,CT\nA1,24.5\nA2,31\n", {}),
         ("id,value\n11,24.5\n12,31\n", {"column": "2"}),
     ],
 )

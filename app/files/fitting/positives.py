@@ -3,6 +3,7 @@
 import re
 from collections import Counter
 from collections.abc import Iterator, Sequence
+from itertools import pairwise
 from typing import NamedTuple
 
 from app.engine.assays import NO_AMPLIFICATION, plain_word
@@ -119,7 +120,11 @@ def _locate(table: Table, file: CtFile, parameter: str) -> _Column | None:
         file.options.positives_column,
         file.options.target,
     )
-    for row in table.rows[:100]:
+    # An export's results may follow thousands of rows of curves, under a title of their own.
+    titled = [
+        row for title, row in pairwise(table.rows[99:]) if len(title.cells) == 1 < len(row.cells)
+    ]
+    for row in table.rows[:100] + titled:
         headed = [c for c, cell in enumerate(row.cells) if CT_WORDS.intersection(words(cell))]
         is_header = bool(headed) and len(row.filled) > len(columns) // 2
         if name is not None and (is_header or (name.strip() in row.cells and not name.isdigit())):

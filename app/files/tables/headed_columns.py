@@ -34,10 +34,10 @@ class _Header(NamedTuple):
 
 
 def _find_header(table: Table, wanted: Mapping[str, Wanted]) -> _Header | None:
-    """The first row with the most of the headings. An export's may follow thousands of rows."""
+    """The widest row with the most of the headings. An export's may follow thousands of rows."""
     rows = (row for row in table.rows if sum(c[:1].isalpha() for c in row.cells) > 1)
     headers = (_Header(sum(bool(each.among(row)) for each in wanted.values()), row) for row in rows)
-    best = max(headers, key=lambda header: header.rank, default=None)
+    best = max(headers, key=lambda header: (header.rank, len(header.row.filled)), default=None)
     if best is None:
         return None
     # R numbers its rows, and writes no heading above the numbers.
