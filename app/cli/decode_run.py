@@ -19,6 +19,7 @@ from app.files.cells.problems import first_fault
 from app.files.designs.read import DesignOptions, read_design
 from app.files.parameters.decode import AssayParameters, FileDecodeOptions
 from app.files.reports.plate import Report
+from app.files.reports.provenance import Source
 from app.files.reports.summary import summarise
 from app.files.results.options import ResultsOptions
 from app.files.results.read import read_results
@@ -66,7 +67,9 @@ def decode_files(args: argparse.Namespace) -> int:
     spelt = [replace(f, message=_spelt(f.message, _RESULTS_FLAGS)) for f in results.findings]
     about_design = tuple(_spelt(text, _DESIGN_FLAGS) for text in warnings)
     with _explained(None, _RESULTS_FLAGS):
-        report = Report.of(design, results._replace(findings=spelt), settings, about_design)
+        column = options.column and results.reading.column
+        source = Source(Path(args.results).name, column, options.run)
+        report = Report.of(design, results._replace(findings=spelt), settings, about_design, source)
 
     summary = summarise(report, reading.description, reading.unused)
     if format is not None:

@@ -16,6 +16,12 @@ from app.engine.design import Design, starts
 from app.engine.solvers.solution import Solution
 from app.findings import Finding, check, note, stop
 
+CALLED_ALONE = check(
+    "called_by_own_tests",
+    "The pools of this plate could not be decoded, so the calls rest on the samples' own tests. "
+    "The probabilities are a guess.",
+)
+
 
 class PlateFindings:
     """Tests are numbered as the decoder has them: the design's pools, and then the later ones."""

@@ -8,7 +8,7 @@ import numpy as np
 from app.engine.answer import Answer, Conditions, DecodeOptions
 from app.engine.core.arrays import States
 from app.engine.decode.decide import Case, decide
-from app.engine.decode.findings import PlateFindings
+from app.engine.decode.findings import CALLED_ALONE, PlateFindings
 from app.engine.decode.plate import USUAL, Plate, case_of, members, policy_of
 from app.engine.decode.reasons import NEGATIVE_ALONE, POSITIVE, POSITIVE_ALONE, WORTH_A_TEST
 from app.engine.design import Design
@@ -88,6 +88,8 @@ def _answer(
     }
     uncalled = [item for item in used_up if reasons[item] >= WORTH_A_TEST]
     retest = [item for item, of in why.items() if of >= WORTH_A_TEST and item not in uncalled]
+    if solution.status == "unresolved" and alone and not retest:
+        findings = [CALLED_ALONE, *(each for each in findings if each.level != "stop")]
     if alone and not solution.noiseless:
         certain = certain.copy()
         certain[list(alone)] = False

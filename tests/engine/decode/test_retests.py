@@ -217,3 +217,12 @@ def test_a_round_that_is_not_the_last_pools_the_samples_in_doubt():
 def test_a_bad_follow_up_is_refused(options, said):
     with pytest.raises(InvalidInput, match=said):
         answer(ONLY_A, **options)
+
+
+def test_a_plate_that_was_given_up_can_be_reported_once_its_samples_are_tested_alone():
+    cts = [24.0, 25.5, 31.0, 24.1, 25.4, 31.2]
+    first = answer(cts, QpcrAssay())
+    assert (first.status, first.findings[0].level) == ("unresolved", "stop")
+    done = answer(cts, QpcrAssay(), retests=[22.4, 0, 0, 0, 23.9, 0, 0, 0, 29.5])
+    assert (done.calls.count("positive"), done.retest) == (3, [])
+    assert "stop" not in [finding.level for finding in done.findings]
