@@ -69,7 +69,8 @@ class Export:
         if is_internal_control(decoded):
             return []
         named = list(filter(is_internal_control, self.targets))[:_MOST_TARGETS]
-        spots = {name: {spot(r) for r in self._select(name)[1] if r.value} for name in named}
+        blank = "" in self.results.instrument.silent  # then a control may have failed throughout
+        spots = {n: {spot(r) for r in self._select(n)[1] if r.value or blank} for n in named}
         own = set(map(spot, self._select(target)[1]))
         if any(own & each for each in spots.values()):
             # It has a control of its own, so one that shares wells only with others is theirs.

@@ -8,6 +8,7 @@ import pytest
 
 from app.engine.assays import BinaryAssay
 from app.errors import InvalidInput
+from tests.day import called, ok, outcomes, start_run
 from tests.files.kit import xlsx
 from tests.files.results.plates import CLEAN, read, without
 
@@ -124,3 +125,41 @@ def test_a_presence_absence_workbook_is_read_from_its_results(has_cq):
     reading = (read(book) if has_cq else read(book, assay=BinaryAssay())).reading
     assert reading.sheet == "Results"
     assert reading.outcomes == (CLEAN if has_cq else [0, 1, 0, 0, 1, 0])
+
+
+def test_a_rotors_numbered_tubes_are_replicates():
+    def rows(pool, ct):
+        note = "" if ct else "NEG (NTC)"
+        first = f"{2 * pool - 1},P{pool},Unknown,{ct or ''},{note},{ct or ''}"
+        return f"{first}\n{2 * pool},P{pool},Unknown,{ct or ''},{note},"
+
+    found = read(table("No.,Name,Type,Ct,Ct Comment,Rep. Ct", rows))
+    assert (found.reading.outcomes, found.warnings) == ([[ct, ct] for ct in CLEAN], [])
+
+
+def mic(**targets):
+    headings = ["Well", "Sample Name", "Cq", "Efficiency", "Efficiency R²", "Result"]
+    return xlsx(
+        **{
+            f"Cycling {target} Result": [headings]
+            + [
+                [p, f"P{p}", ct or "", "", "", "" if ct else "Excluded"]
+                for p, ct in enumerate(cts, 1)
+            ]
+            for target, cts in targets.items()
+        }
+    )
+
+
+def test_a_control_that_is_blank_throughout_has_failed_where_a_blank_is_a_negative():
+    assert read(mic(FluA=CLEAN, IC=[0] * 6), target="FluA").reading.outcomes == without(1, 3, 4, 6)
+
+
+def test_a_run_takes_every_target_from_a_mics_sheets(client):
+    run = start_run(client, controls=[])
+    cts = outcomes(run, inhibited=["S0"], FluA=["S6"])
+    book = mic(**{target: list(by_pool.values()) for target, by_pool in cts.items()})
+    run = ok(client.post(f"/v1/runs/{run['id']}/results", content=book))
+    assert called(run, "FluA", "positive") == ["S6"]
+    assert "S0" not in called(run, "RSV", "negative")
+    assert "S6" in called(run, "RSV", "negative")
