@@ -167,7 +167,10 @@ def _is_in_stretches(body: list[Row], column: int) -> bool:
 
 def _only(columns: list[int], header: Row | None, what: str, parameter: str) -> int:
     if not columns:
-        raise invalid(f"no column holds the tubes' {what}: name one with `{parameter}`")
+        raise invalid(
+            f"no column holds the tubes' {what}: name one with `{parameter}`"
+            + ", or if there are none, the barcodes with `item_column`" * (what == "positions")
+        )
     if len(columns) > 1:
         names = [(header and header.cell(column)) or column + 1 for column in columns]
         raise ambiguous(

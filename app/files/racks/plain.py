@@ -3,6 +3,7 @@
 import re
 
 from app.errors import quote
+from app.files.cells.problems import invalid
 from app.files.racks.options import RackOptions
 from app.files.racks.scans import Scan, Scans, is_gap, is_no_read, position, rack_titled, roles_in
 from app.files.tables.named_column import columns_headed, named_column
@@ -49,7 +50,15 @@ def _read(table: Table, header: Row | None, body: list[Row], options: RackOption
     )
     if tube is None:
         tube = next((column for column in used_columns(body) if column != risk), 0)
+    if tube == risk:
+        raise invalid("the file has no column of barcodes beside the one of risks")
     doubts = []
+    lines = {row.number for row in body if row.cell(tube).strip("-")}
+    if unclear := sorted({*range(body[0].number, body[-1].number)} - lines)[:1]:
+        doubts.append(
+            f"{table.place(unclear[0]).capitalize()} has no barcode, so check the positions: "
+            "an empty line takes none, but a dash or NO TUBE does."
+        )
     first, *rest = (row.cell(tube) for row in body)
     is_word = not (re.search(r"\d", first) or is_gap(first) or is_no_read(first))
     if not header and is_word and 2 * sum(bool(re.search(r"\d", c)) for c in rest) > len(rest):

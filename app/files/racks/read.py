@@ -42,11 +42,13 @@ def read_rack(data: bytes, limits: Limits, options: RackOptions | None = None) -
     tables = () if source.format == "json" else source.tables(options, limits)
     found = choose_sheet(tables, partial(_locate, options=options), "rack")
     if found is None:
+        is_spaced = any(table.delimiter == "space" for table in tables)
+        headings = [cell for table in tables[:1] for row in table.rows[:1] for cell in row.filled]
         raise invalid(
             "the file holds no rack: expected lines with a position such as A1 and a barcode, a "
-            "grid with row letters and column numbers, or one column of barcodes",
-            "delimiter",
-            ["tab" for table in tables if table.delimiter == "space"],
+            "grid with row letters and column numbers, or one column of barcodes. For a wider "
+            "list with no positions, name its barcodes with `item_column`",
+            *(("delimiter", ["tab"]) if is_spaced else ("item_column", headings)),
         )
     table, candidate = found
     scans, unused, risk_heading, doubts = candidate.read()

@@ -33,6 +33,8 @@ def test_a_line_that_may_be_no_tube_is_reported():
     found = rack("Probe\nT1\nT2")
     assert found.listed == ["T1", "T2"]
     assert "'Probe', was taken for a heading" in found.warnings[0]
+    for text in ("T1\n\nT2\nT3", "Barcode\n-\nT1"):
+        assert "Line 2 has no barcode" in rack(text).warnings[0]
     assert "'Monday 2'" in rack("Monday 2\nT1\nT2\nT3").warnings[0]
 
 
@@ -62,6 +64,11 @@ def test_risks_are_probabilities_or_percentages(data, column):
 def test_any_other_risk_is_refused(risk):
     with pytest.raises(InvalidInput, match=rf"risk of 'T2' \(line 3.*'{risk}'"):
         rack(f"Barcode,Risk\nT1,0.3\nT2,{risk}", priors_column="Risk")
+
+
+def test_risks_alone_are_no_barcodes():
+    with pytest.raises(InvalidInput, match="no column of barcodes"):
+        rack("Risk\n0.3\n0.1", priors_column="Risk")
 
 
 def test_a_workbooks_fraction_under_a_percent_sign_has_two_meanings():
