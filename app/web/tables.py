@@ -23,9 +23,11 @@ _ADVICE = {
     "qpcr": "Choose this for qPCR. It uses how early each pool amplified, and allows for dilution.",
 }
 _HINTS = {
-    "Noise": "The standard deviation of a count, in samples.",
-    "Sensitivity": "The probability that a pool with a positive sample tests positive.",
-    "Specificity": "The probability that a pool with no positive sample tests negative.",
+    "loads": "The Cts that your positive samples give when they are tested alone.",
+    "single_sigma": "How far a sample's own Ct differs from what its pools imply, as an SD in "
+    "cycles. If it is blank, the spread of replicates is used.",
+    "sensitivity": "The probability that a pool with a positive sample tests positive.",
+    "specificity": "The probability that a pool with no positive sample tests negative.",
 }
 
 
@@ -52,10 +54,10 @@ def tables_module() -> bytes:
 
 
 def _described(name: str, field: FieldInfo) -> dict[str, Any]:
-    look = shown(name, field)
-    return look._asdict() | {
+    hint = (field.description or "").replace("`", "").replace("in items", "in samples")
+    return shown(name, field)._asdict() | {
         "name": name,
-        "hint": _HINTS.get(look.label) or (field.description or "").replace("`", ""),
+        "hint": _HINTS.get(name, hint),
         "required": field.is_required(),
         "default": default_of(field),
     }

@@ -48,6 +48,8 @@ def test_one_press_gives_a_simulated_day_that_fits_a_phone(visit, server):
     assert run_of(user, server.client)["status"] == "complete"
     user.link("SIM1077").click()
     expect(user.table("Its retests")).to_contain_text("positive, Ct")
+    last_reading = user.table("Its pools").locator("td").last.bounding_box()
+    assert last_reading["x"] + last_reading["width"] <= PHONE["viewport"]["width"]
     assert fits(user)
 
 

@@ -1,9 +1,11 @@
 """Files whose reading the user has to settle, and the qpcr assay's own fields."""
 
+import json
 import re
 
 from playwright.sync_api import expect
 
+from app.web.tables import tables_module
 from tests.web.visitor import CLEAN, SIX, rows_of
 
 
@@ -86,3 +88,12 @@ def test_a_first_tube_is_never_offered_as_a_heading(visit, server):
     choices = user.field("Sample column").locator("option")
     expect(choices).to_have_text(["Automatic", "Column 1: A1", "Column 2: FR001"])
     assert choices.last.get_attribute("value") == "2"
+
+
+def test_no_assay_is_described_in_the_engines_words():
+    words = [
+        text
+        for assay in json.loads(tables_module().decode().split(" = ")[1].split(";\n")[0]).values()
+        for text in (assay["title"], assay["advice"], *(each["hint"] for each in assay["fields"]))
+    ]
+    assert re.findall(r"\b(?:items?|defectives?|posteriors?|null|\w+_\w+)\b", " ".join(words)) == []

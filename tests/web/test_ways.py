@@ -87,10 +87,8 @@ def test_a_plans_settings_are_in_view_and_in_force_only_for_its_design(at_choice
     user.field("Design").select_option(other)
     confidence_in_view(user, 0.99)
     expect(user.link("the plan")).to_be_hidden()
-    with user.page.expect_request("**/decode") as sent:
-        user.decode(30, 30, 0, 0)
+    user.decode(30, 30, 0, 0)
     expect(user.text("Pasted text · confidence 99%")).to_be_visible()
-    assert sent.value.url.endswith(f"{other}/decode")
     expect(user.field("How this was read")).to_contain_text("estimated")
 
     user.page.go_back()

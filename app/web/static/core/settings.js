@@ -104,7 +104,7 @@ export function foldedFields(title, children, { all = false } = {}) {
     !body.contains(field.element.closest("[hidden]")) && field.inWords() !== usual.get(field);
   function update() {
     const words = fields.filter(isInForce).map((field) => field.inWords());
-    fill(values, words.filter(Boolean).join(" · "));
+    fill(values, words.filter(Boolean).join("\n"));
   }
   element.addEventListener("input", update);
   return { element, update };

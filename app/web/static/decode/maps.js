@@ -53,7 +53,7 @@ function samplesMap({ samples, called }, wells, onSelect) {
       "li",
       { class: "scale" },
       "Probability of being positive",
-      SHADES.map((most, shade) => [h("span", { class: `shade-${shade}` }), `${100 * most}%`]),
+      SHADES.map((most, shade) => h("span", { class: "unbroken" }, h("span", { class: `shade-${shade}` }), ` ${100 * most}%`)),
     ),
   ];
   return { legend, ...plateMap({ ...shape, lookOf, summarise, onSelect }) };

@@ -16,7 +16,7 @@ export const loadsInWords = ({ cts, mean, sd }) =>
 export class LoadsField extends Field {
   #law = [new NumberField("mean", "Mean Ct"), new NumberField("sd", "Its SD")];
   #file = new FileField("file", "File of Cts", "A column of them.", () => this.#import());
-  #reading = new FileReading(["column"]);
+  #reading = new FileReading(["column", "target"]);
   // In a control, so that a form can tell when they change.
   #cts = h("input", { type: "hidden" });
   #about = h("div", { class: "stack tight hint", role: "status" });

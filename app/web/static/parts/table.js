@@ -6,11 +6,13 @@ import { count } from "../core/format.js";
 /** `rows` holds lists of cells. */
 export function table(label, headings, rows) {
   const head = h("tr", {}, headings.map((heading) => h("th", { scope: "col" }, heading)));
-  const body = rows.map((cells) => h("tr", {}, cells.map((cell) => h("td", {}, cell))));
+  // On a phone, a wide table is stacked, and each cell then shows its own heading.
+  const cell = (content, at) => h("td", { "data-heading": typeof headings[at] === "string" && headings[at] }, content);
+  const body = rows.map((cells) => h("tr", {}, cells.map(cell)));
   return h(
     "div",
     { class: "scroller" },
-    h("table", { class: "data", "aria-label": label }, h("thead", {}, head), h("tbody", {}, body)),
+    h("table", { class: headings.length > 4 ? "data wide-table" : "data", "aria-label": label }, h("thead", {}, head), h("tbody", {}, body)),
   );
 }
 

@@ -45,10 +45,13 @@ const designPlates = (run) =>
 
 function retestDownloads(run, picklist) {
   const path = `v1/runs/${run.id}/retests`;
-  const buttons = actions([
-    ["Retest picklist", () => download(`${path}/picklist`, { query: picklist.read() })],
-    ["Retest set-up", () => download(`${path}/setup`)],
-  ]);
+  const buttons = actions(
+    [
+      ["Retest picklist", () => download(`${path}/picklist`, { query: picklist.read() })],
+      ["Retest set-up", () => download(`${path}/setup`)],
+    ],
+    picklist.element,
+  );
   return h(
     "div",
     { class: "stack tight" },

@@ -24,7 +24,10 @@ export function sweepFields() {
     optional: true,
     placeholder: "No limit",
   });
-  const target = new NumberField("target_misdetection", "Target misdetection", { value: 0.001 });
+  const target = new NumberField("target_misdetection", "Target misdetection", {
+    value: 0.001,
+    hint: "A share of the positive samples missed.",
+  });
   const rounds = new RoundsField();
   const form = settings([
     designs.element,
