@@ -110,6 +110,12 @@ def test_a_draft_protocol_outlasts_its_own_links(at_choice, plan, client):
     user.page.reload()
     expect(user.field("Its latest Ct")).to_have_value("3x")
     user.field("Its latest Ct").fill("35")
+    user.expect_refusal(422)
+    user.button("Add a control").click()
+    user.field("Well").last.fill("H11")
+    user.button("Save the protocol").click()
+    expect(user.field("Well").last).to_have_accessible_description(re.compile("appears twice"))
+    user.page.get_by_role("button", name="Remove").last.click()
 
     user.link("Plan").click()
     user.link("An array").click()

@@ -57,11 +57,12 @@ export function placeError(scope, error, fallback, retry) {
     if (error.status !== 422 && error.status !== 413) return false;
     const detail = error.message.replace(/^body: /, "");
     const isMeant = ({ place }) => !place || (error.field ?? detail).startsWith(place);
-    const fields = fieldsIn(scope).filter((f) => !f.element.closest("[hidden]") && isMeant(f));
+    const visible = fieldsIn(scope).filter((f) => !f.element.closest("[hidden]"));
+    const fields = visible.filter(isMeant);
     field = namesIn(error, detail).flatMap((name) => fields.filter((f) => f.name === name))[0];
     text = sentence(inWords(field ? detail.replace(PLACE, "") : detail, fields));
     remedies = remedyButtons(error, fields, retry);
-    field ??= fallback ?? quotedIn(detail, fields);
+    field ??= fallback ?? quotedIn(detail, visible);
     if (!field) return false;
   }
   unfold(field);

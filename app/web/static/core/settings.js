@@ -2,6 +2,7 @@
 // one entry, and it is then read, written, kept and restored with the rest.
 
 import { fill, h } from "./dom.js";
+import { clearErrors } from "./errors.js";
 import { fieldOf } from "./fields.js";
 
 const elementOf = (part) => part.element ?? part;
@@ -46,6 +47,7 @@ export class Settings {
   }
 
   reset() {
+    clearErrors(this.element);
     this.typed = this.#initial;
   }
 

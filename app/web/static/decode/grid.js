@@ -41,6 +41,7 @@ export class GridField extends Field {
   set typed(texts) {
     [this.#texts, this.#suspects, this.#design] = [[...texts], new Set(), null];
     this.#inputs.clear();
+    this.showError("");
     fill(this.#area);
   }
 

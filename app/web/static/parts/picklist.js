@@ -59,6 +59,7 @@ export function picklistFields(design, bench, usual) {
     echo: [
       capacity,
       plateType,
+      optional("dead_volume", "Dead volume of a source", "µL", "Automatic"),
       new SelectField("droplet", "Droplet", [
         ["2.5", "2.5 nL"],
         ["25", "25 nL (Echo 525)"],

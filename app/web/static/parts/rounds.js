@@ -2,12 +2,12 @@
 
 import { SwitchField } from "../core/choices.js";
 
+const NAMES = ["One", "Two, with retests", "Three", "Four"];
+
 export class RoundsField extends SwitchField {
-  constructor() {
-    super("rounds", "Rounds", [
-      ["1", "One"],
-      ["2", "Two, with retests"],
-    ]);
+  constructor(most = 2) {
+    const options = NAMES.slice(0, most).map((name, index) => [String(index + 1), name]);
+    super("rounds", "Rounds", options);
   }
 
   read() {
