@@ -1,6 +1,7 @@
 // Shows the view that the address names: #/view, #/view/id or #/view/id/part, with any query.
 
 import { decodeView } from "./decode/view.js";
+import { fitView } from "./fit/view.js";
 import { classicalView } from "./plan/classical-view.js";
 import { designView } from "./plan/design-view.js";
 import { sheetView } from "./plan/sheet.js";
@@ -21,6 +22,7 @@ const ROUTES = new Map([
   ["sample", { build: sampleView, title: "Sample", tab: "runs" }],
   ["new-protocol", { build: newProtocolView, title: "New protocol", tab: "runs" }],
   ["protocol", { build: protocolView, title: "Protocol", tab: "runs" }],
+  ["fit", { build: fitView, title: "Fit", tab: "fit" }],
   ["plan", { build: planView, title: "Plan", tab: "plan" }],
   ["array", { build: classicalView, title: "Array", tab: "plan" }],
   ["design", { build: designView, title: "Design", tab: "plan" }],
