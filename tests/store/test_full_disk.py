@@ -45,7 +45,8 @@ def test_new_work_is_refused_before_the_disk_is_full_until_some_is_deleted(serve
     assert can_be_read_and_backed_up(server, stored[0], tmp_path)
     wait_for(lambda: "full or nearly so" in server.client.get("/ready").json()["warnings"][0])
     assert {server.client.delete(design).status_code for design in stored} == {204}
-    wait_for(lambda: shutil.disk_usage(server.data_dir).used < 4 * 2**20, 20, "a rewrite")
+    # The reserve stays, and after a rewrite in mid-deletion so may a quarter of the spare disk.
+    wait_for(lambda: shutil.disk_usage(server.data_dir).used < 6 * 2**20, 20, "a rewrite")
     for _ in range(len(stored) // 2):
         wait_for(lambda: store_design(server).is_success, 20)
     assert not server.events("child ended")

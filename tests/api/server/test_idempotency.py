@@ -127,4 +127,5 @@ def test_the_schema_offers_the_key_wherever_something_is_made(client):
         and "Idempotency-Key" not in [p["name"] for p in operations["post"].get("parameters", ())]
     ]
     make_nothing = ("/cancel", "/decode", "/files/preview", "/loads/import")
+    make_nothing += ("/assays/fit", "/assays/fit/import", "/prevalence", "/prevalence/import")
     assert [path for path in without if not path.endswith(make_nothing)] == []
