@@ -12,7 +12,7 @@ from app.files.fitting.options import CtOptions, FitOptions
 from app.files.results.export import read_export
 from app.files.results.judging import Gap, WellResult
 from app.files.results.options import ReadingOptions
-from app.files.results.records import Record, Sought
+from app.files.results.records import Expected, Record
 from app.files.results.wording.flags import Verdict, is_nothing
 from app.files.tables.source import Reading, open_source
 from app.files.tables.table import Row, Table
@@ -71,7 +71,7 @@ class CtFile:
             self.data,
             ReadingOptions.model_construct(**given),
             self.limits,
-            Sought(targets=[options.target] if options.target and not column else ()),
+            Expected(targets=[options.target] if options.target and not column else ()),
         )
         named = set(export.targets) - export.results.controls
         self.targets |= named
