@@ -11,6 +11,7 @@ from app.engine.planner import (
     TwoRoundReport,
     advance,
 )
+from app.engine.planner.report import Alternative
 from app.jobs.plan import PlanResult, name_of, point_of
 from worker.designs import obtain_design
 from worker.simulation import run_points
@@ -40,10 +41,10 @@ def advance_plan(turn: Turn) -> float | str:
 
 def _conclude(turn: Turn, spec: PlanSpec, plan: Plan) -> float | str:
     report, names = plan.report, {plan.recipe: spec.name} if plan.recipe else {}
+    stored: list[Alternative] = []
     if isinstance(report, TwoRoundReport):
-        others = {
-            a.generate: spec.name and f"{spec.name[:85]}: {a.scheme}" for a in report.alternatives
-        }
+        stored = [each for each in report.alternatives if isinstance(each, Alternative)]
+        others = {a.generate: spec.name and f"{spec.name[:85]}: {a.scheme}" for a in stored}
         names = others | names
     designs = {recipe: obtain_design(turn, recipe) for recipe in names}
     with turn.lease("the chosen designs") as held:
@@ -52,7 +53,7 @@ def _conclude(turn: Turn, spec: PlanSpec, plan: Plan) -> float | str:
         ids = {r: _store(turn, spec, design, names[r]) for r, design in designs.items() if design}
     if not isinstance(report, TwoRoundReport):
         return PlanResult(**dict(report), design_id=ids.get(report.generate)).model_dump_json()
-    for each in (report, *report.alternatives):
+    for each in (report, *stored):
         each.design_id = ids[each.generate]
     return report.model_dump_json()
 

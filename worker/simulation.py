@@ -3,7 +3,6 @@
 from collections.abc import Mapping
 from itertools import islice
 
-from app.engine.cost import trial_cost
 from app.engine.counts import Counts
 from app.engine.design import Design
 from app.engine.simulate import Experiment, simulate
@@ -44,7 +43,7 @@ class _PointRunner:
         self._point = point
         self._totals = totals
         self._cache = turn.store.cache.chunks(design, point)
-        self._cost = trial_cost(design, point.assay, point.decoder)
+        self._cost = point.trial_seconds(design)
         self._experiment = Experiment(
             design, point.assay, point.decoder, point.prevalence, point.seed, point.second_round
         )

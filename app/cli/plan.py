@@ -9,23 +9,31 @@ from typing import Any
 from app.cli.client import Client, add_server_flags
 from app.cli.flags import Commands, add_flags, flags_for, given
 from app.cli.plan_tables import side_by_side
+from app.cli.spec_files import CLEARING_FLAG, flags_given, read_spec
 from app.errors import InvalidInput
 
 _PLAN_FLAGS = {
     "n_items": (int, "the number of samples"),
+    "min_items": (int, "2 rounds or more: plan for every number of samples from this to --n-items"),
     "prevalence": (float, "the share expected to be defective, such as 0.02"),
     "max_pool_size": (int, "default: 32"),
     "max_pools_per_item": (int, "default: 5"),
-    "rounds": (int, "2 retests what is in doubt, and suits any assay but counts (default: 1)"),
+    "rounds": (
+        int,
+        "1 to 4; 2 or more follow up doubts, and suit any assay but counts (default: 1)",
+    ),
     "max_failure_rate": (float, "1 round: the share of plates with a wrong call (default: 0.01)"),
-    "min_sensitivity": (float, "2 rounds: the share of positives to find (default: 0.95)"),
-    "min_specificity": (float, "2 rounds: the share of negatives to clear (default: 0.995)"),
+    "min_sensitivity": (float, "2 rounds or more: the share of positives to find (default: 0.95)"),
+    "min_specificity": (
+        float,
+        "2 rounds or more: the share of negatives to clear (default: 0.995)",
+    ),
     "name": (str, "for the plan and its designs"),
     "seed": (int, "default: 0"),
 }
 _SWITCHES = {
-    "confirm_positives": "2 rounds: test every positive alone too",
-    "by_hand": "2 rounds: allow only Dorfman pools and arrays",
+    "confirm_positives": "2 rounds or more: test every positive alone too",
+    "by_hand": "2 rounds or more: allow only Dorfman pools and arrays",
 }
 _PICKLISTS = ("csv", "multichannel", "opentrons", "echo", "tecan")
 _NO_POOLED_DESIGN = 3
@@ -45,10 +53,11 @@ def add_parser(commands: Commands) -> None:
         parser.add_argument(f"--{name.replace('_', '-')}", type=kind, metavar="X", help=text)
     for name, flag in flags_for(_SWITCHES).items():
         parser.add_argument(flag, action="store_true", default=None, help=_SWITCHES[name])
+    parser.add_argument("--clearing", **CLEARING_FLAG)
     parser.add_argument(
         "--scheme",
-        choices=("individual", "dorfman", "array", "optimized"),
-        help="2 rounds: write this alternative's design (default: the recommended one)",
+        choices=("individual", "dorfman", "array", "optimized", "three_stage"),
+        help="2 rounds or more: write this alternative's design (default: the recommended one)",
     )
     parser.add_argument(
         "--items", type=Path, metavar="FILE", help="the samples' labels, one to a line"
@@ -73,8 +82,13 @@ def _add_assay_flags(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> int:
     request = _request(args)
-    if args.scheme and request.get("rounds") != 2:
-        raise InvalidInput("--scheme applies only when rounds is 2")
+    if args.scheme and request.get("rounds", 1) == 1:
+        raise InvalidInput("--scheme applies only when rounds is 2 or more")
+    if args.scheme == "three_stage":
+        raise InvalidInput(
+            "--scheme: three_stage is worked by hand, and is shown only for comparison. For first "
+            "pools that do not overlap, choose dorfman."
+        )
     args.out.mkdir(parents=True, exist_ok=True)
     with Client(args.url) as client:
         plan = client.run_job("plan", json.dumps(request).encode())
@@ -85,7 +99,7 @@ def run(args: argparse.Namespace) -> int:
         files = {"report.json": json.dumps(result, indent=2).encode() + b"\n"}
         if design_id := _design_id(result, args.scheme):
             path = f"/v1/designs/{design_id}"
-            options = {"format": args.picklist} | _given(args, ("plate", "volume"))
+            options = {"format": args.picklist} | flags_given(args, ("plate", "volume"))
             suffix = "gwl" if args.picklist == "tecan" else "csv"
             scheme = f"{args.scheme}-" if args.scheme else ""
             files[f"{scheme}design.csv"] = client.fetch(f"{path}/export", format="csv")
@@ -108,8 +122,8 @@ def _design_id(result: dict[str, Any], scheme: str | None) -> str | None:
 
 
 def _request(args: argparse.Namespace) -> dict[str, Any]:
-    request = _read_spec(args.spec) if args.spec else {}
-    request |= _given(args, _PLAN_FLAGS | _SWITCHES)
+    request = read_spec(args.spec) if args.spec else {}
+    request |= flags_given(args, [*_PLAN_FLAGS, *_SWITCHES, "clearing"])
     if args.items:
         from app.files.tables.text import decode_text
 
@@ -138,17 +152,3 @@ def _assay(args: argparse.Namespace, in_spec: Any) -> Any:
         raise InvalidInput(f"--{first_fault(error)}") from None
     assay = {"kind": flags.assay} if flags.assay else in_spec
     return assay | given_fields(flags, ASSAY_FIELDS) if isinstance(assay, dict) else assay
-
-
-def _read_spec(path: Path) -> dict[str, Any]:
-    try:
-        spec = json.loads(path.read_bytes())
-    except ValueError as error:
-        raise InvalidInput(f"{path} is not valid JSON: {error}") from None
-    if not isinstance(spec, dict):
-        raise InvalidInput(f"{path} should hold a JSON object")
-    return spec
-
-
-def _given(args: argparse.Namespace, names: Any) -> dict[str, Any]:
-    return {name: getattr(args, name) for name in names if getattr(args, name) is not None}

@@ -1,21 +1,26 @@
 """`qgt sweep`: run a sweep on a server, and write its table and plot."""
 
 import argparse
+import json
 import sys
 from pathlib import Path
 from typing import Any
 
 from app.cli.client import Client, add_server_flags
 from app.cli.flags import Commands
+from app.cli.spec_files import CLEARING_FLAG, flags_given, read_spec
 
 
 def add_parser(commands: Commands) -> None:
     parser = commands.add_parser(
         "sweep",
         help="simulate error rates on a server",
-        description="Submit a sweep, wait for it, and write SPEC.csv, SPEC.svg and SPEC.png.",
+        description="Submit a sweep, wait for it, and write SPEC.csv, SPEC.svg and SPEC.png. "
+        "Flags override SPEC.json.",
     )
     parser.add_argument("spec", type=Path, metavar="SPEC.json", help="the body of POST /v1/sweeps")
+    parser.add_argument("--rounds", type=int, metavar="X", help="1 to 4 (default: 1)")
+    parser.add_argument("--clearing", **CLEARING_FLAG)
     parser.add_argument(
         "--out", type=Path, default=Path(), metavar="FOLDER", help="default: the current folder"
     )
@@ -24,13 +29,14 @@ def add_parser(commands: Commands) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    body = args.spec.read_bytes()
+    flags = flags_given(args, ("rounds", "clearing"))
+    body = json.dumps(read_spec(args.spec) | flags).encode() if flags else args.spec.read_bytes()
     args.out.mkdir(parents=True, exist_ok=True)
     with Client(args.url) as client:
         sweep = client.run_job("sweep", body)
         for warning in sweep.get("warnings", ()):
             print(f"Warning: {warning}", file=sys.stderr)
-        (_print_costs if sweep.get("rounds") == 2 else _print_crossings)(sweep)
+        (_print_costs if sweep.get("rounds", 1) > 1 else _print_crossings)(sweep)
         for name in ("results.csv", "plot.svg", "plot.png"):
             path = args.out / (args.spec.stem + Path(name).suffix)
             path.write_bytes(client.fetch(f"/v1/sweeps/{sweep['id']}/{name}"))
@@ -40,10 +46,11 @@ def run(args: argparse.Namespace) -> int:
 
 def _print_costs(sweep: dict[str, Any]) -> None:
     for point in sweep["points"]:
-        missed = point["misdetection_rate"]
+        missed, rounds = point["misdetection_rate"], point.get("mean_rounds")
         print(
             f"{sweep['designs'][point['design']]['label']}, {point['decoder']}, at "
             f"{point['prevalence']:g}: {point['tests_per_item']:.3f} tests per item"
+            + ("" if rounds is None else f" in {rounds:.1f} rounds")
             + ("" if missed is None else f", finding {1 - missed:.1%} of the positives")
         )
 

@@ -11,10 +11,21 @@ from app.engine.families.generation import PATTERN_STEPS, overlap_attempts
 from app.engine.recipe import Recipe
 from app.engine.solvers.decoder import SEARCH_STEP_SECONDS
 
+_ROUND_SECONDS = 2e-4  # to choose and draw one round's tests
+_DRAW_SECONDS = 2e-7  # for one item of a trial that is not decoded
 
-def trial_cost(design: Design, assay: Assay, decoder: Decoder) -> float:
-    """A typical simulated trial."""
-    return assay.trial_cost(design, decoder)
+
+def trial_cost(
+    design: Design, assay: Assay, decoder: Decoder, rounds: int = 1, confidences: int = 1
+) -> float:
+    """A typical simulated trial. Each confidence decodes its own later rounds."""
+    first = assay.trial_cost(design, decoder)
+    return first + (rounds - 1) * confidences * (first + _ROUND_SECONDS)
+
+
+def hierarchy_cost(design: Design) -> float:
+    """A trial that is worked by hand."""
+    return _DRAW_SECONDS * design.n_items
 
 
 def decode_cost(design: Design, n_plates: int, options: DecodeOptions) -> float:

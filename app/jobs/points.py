@@ -9,8 +9,10 @@ from dataclasses import dataclass
 from typing import Literal, NamedTuple
 
 from app.engine.assays import Assay
+from app.engine.cost import hierarchy_cost, trial_cost
 from app.engine.counts import Counts
 from app.engine.decoders import Decoder
+from app.engine.design import Design
 from app.engine.recipe import Recipe
 from app.engine.simulate import SecondRound
 
@@ -57,6 +59,13 @@ class Point:
     def progress(self, counts: Counts) -> float:
         by_failures = counts.failed_trials / self.target_failures if self.target_failures else 0.0
         return min(max(counts.trials / self.max_trials, by_failures), 1.0)
+
+    def trial_seconds(self, design: Design) -> float:
+        if (rule := self.second_round) is None:
+            return trial_cost(design, self.assay, self.decoder)
+        if rule.split_size:
+            return hierarchy_cost(design)
+        return trial_cost(design, self.assay, self.decoder, rule.rounds, len(rule.confidences))
 
     def chunks(self, first: int, trial_seconds: float) -> Iterator[Chunk]:
         """The chunks from trial `first` on, which must be where a chunk starts."""

@@ -23,7 +23,7 @@ router = APIRouter(prefix="/v1/plans", tags=["Plans"], route_class=JsonRoute)
 class Plan(Job):
     request: PlanSpec | None = Field(description="As posted, with its defaults filled in.")
     result: PlanResult | TwoRoundReport | None = Field(
-        description="Of one round or of two. Null until it has finished."
+        description="Of one round, or of more. Null until it has finished."
     )
 
 

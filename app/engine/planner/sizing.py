@@ -1,6 +1,5 @@
 """The first round's design for any number of items, from a ladder of sizes that a plan measured."""
 
-import math
 from functools import lru_cache
 from itertools import pairwise
 from typing import Annotated, Self
@@ -12,6 +11,7 @@ from app.engine.core.arrays import Floats
 from app.engine.core.options import Integer, Options, Real
 from app.engine.design import Design
 from app.engine.families import Recipe, generate
+from app.engine.planner.schemes import even_arrays, even_pools
 from app.engine.planner.yardsticks import dorfman_size
 from app.errors import InvalidInput
 
@@ -48,10 +48,6 @@ class Rung(Options):
     def pool_size(self) -> int:
         return -(-self.n_items * self.pools_per_item // self.n_pools)
 
-    @property
-    def is_classical(self) -> bool:
-        return self.pools_per_item == 1 or self.array is not None
-
 
 class Sizing(Options):
     """A rung serves the sizes from its own up to the next. The first also serves those below it."""
@@ -76,34 +72,30 @@ class Sizing(Options):
         if not 1 <= n_items <= self.most_items:
             raise InvalidInput(f"This plan is for 1 to {self.most_items} samples, not {n_items}.")
         low = next((r for r in reversed(self.ladder) if r.n_items <= n_items), self.ladder[0])
-        if low.is_classical:
-            return self._classical(low, n_items, more_pools), low.confidence
+        high = next(rung for rung in self.ladder if rung.n_items >= n_items)
+        if low.array:
+            return even_arrays(n_items, *high.array or low.array), max(
+                low.confidence, high.confidence
+            )
+        if low.pools_per_item == 1:
+            return self._dorfman(low, n_items, more_pools)
         pools, confidence = low.n_pools * n_items / low.n_items, low.confidence
-        high = next((rung for rung in self.ladder if rung.n_items > n_items), None)
-        if high and not high.is_classical and n_items > low.n_items:
+        if high is not low:
             share = (n_items - low.n_items) / (high.n_items - low.n_items)
             pools = low.n_pools + share * (high.n_pools - low.n_pools)
             price = (1 - low.confidence) ** (1 - share) * (1 - high.confidence) ** share
             confidence = confidence_at(price)
         degree = low.pools_per_item
-        n_pools = max(math.ceil(pools * more_pools), -(-n_items * degree // self.max_pool_size))
+        n_pools = max(round(pools * more_pools), -(-n_items * degree // self.max_pool_size))
         if not degree < n_pools < n_items:
-            return self._classical(self.ladder[0], n_items, more_pools), self.ladder[0].confidence
+            return self._dorfman(self.ladder[0], n_items, more_pools)
         sizes = {"n_items": n_items, "pools_per_item": degree, "n_pools": n_pools}
         return Recipe.model_validate({"family": "quick"} | sizes), confidence
 
-    def _classical(self, rung: Rung, n_items: int, more_pools: float) -> Recipe:
+    def _dorfman(self, rung: Rung, n_items: int, more_pools: float) -> tuple[Recipe, float]:
         """No pool is larger than the rung's, so dilution loses no more than was measured."""
-        if rung.array is None:
-            size = max(round(min(rung.pool_size, self.max_pool_size) / more_pools), 1)
-            return Recipe(
-                family="dorfman", n_items=n_items, pools_per_item=1, pool_size=min(size, n_items)
-            )
-        rows, columns = rung.array
-        if n_items > rung.n_items:
-            lines = -(-n_items // columns)
-            rows = -(-lines // -(-lines // max(rows, min(columns, self.max_pool_size))))
-        return Recipe(family="array", n_items=n_items, pools_per_item=2, rows=rows, columns=columns)
+        most = max(round(min(rung.pool_size, self.max_pool_size) / more_pools), 1)
+        return even_pools(n_items, most), rung.confidence
 
 
 def confidence_at(price: float) -> float:

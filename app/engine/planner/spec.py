@@ -6,6 +6,8 @@ from pydantic import Field, StrictBool, model_validator
 
 from app.engine.assays import Assay, CountAssay
 from app.engine.core.options import (
+    CLEARING,
+    Clearing,
     Integer,
     Name,
     Options,
@@ -29,6 +31,8 @@ _TWO_ROUNDS = {
     "min_specificity": 0.995,
     "confirm_positives": False,
     "by_hand": False,
+    "clearing": "probability",
+    "min_items": None,
 }
 
 
@@ -38,6 +42,10 @@ def _optional(description: str) -> Any:
 
 class PlanSpec(Options):
     n_items: Integer = Field(ge=1, le=10_000_000)
+    min_items: Annotated[Integer, Field(ge=1)] | None = _optional(
+        "Two rounds or more: plan for every number of items from this to `n_items`. A protocol "
+        "made from the plan then gives each run a design for the items that it has."
+    )
     prevalence: Real = Field(description="The share of items expected to be defective.")
     max_pool_size: Integer = Field(default=32, ge=1, le=1024)
     max_pools_per_item: Integer = Field(
@@ -46,23 +54,25 @@ class PlanSpec(Options):
     assay: Assay = CountAssay()
     rounds: Rounds = Field(
         default=1,
-        description="With 2, the pools are followed by single tests of the retest list, and the "
-        "plan has the fewest tests in all. Choose 2 for any assay but exact counts.",
+        description="With 2 or more, the pools are followed by tests of the items in doubt, and "
+        "the plan has the fewest tests in all. The last round tests items alone, and those before "
+        "it may pool them again. Choose 2 or more for any assay but exact counts.",
     )
     max_failure_rate: Annotated[Real, Field(lt=1)] | None = _optional(
         "One round only: the share of plates that may have any wrong call. Default: 0.01."
     )
     min_sensitivity: Probability | None = _optional(
-        "Two rounds only: the share of positive items to be called positive. Default: 0.95."
+        "Two rounds or more: the share of positive items to be called positive. Default: 0.95."
     )
     min_specificity: Probability | None = _optional(
-        "Two rounds only: the share of negative items to be called negative. Default: 0.995."
+        "Two rounds or more: the share of negative items to be called negative. Default: 0.995."
     )
     confirm_positives: StrictBool | None = _optional(
-        "Two rounds only: every positive is also tested alone. Default: false."
+        "Two rounds or more: every positive is also tested alone. Default: false."
     )
+    clearing: Clearing | None = _optional(f"Two rounds or more: {CLEARING} Default: `probability`.")
     by_hand: StrictBool | None = _optional(
-        "Two rounds only: allow only Dorfman pools and arrays. Default: false."
+        "Two rounds or more: allow only Dorfman pools and arrays. Default: false."
     )
     name: Name | None = _optional("For lists. The plan's designs are named after it.")
     items: tuple[str, ...] | None = Field(
@@ -86,6 +96,11 @@ class PlanSpec(Options):
                 f"prevalence {self.prevalence} must be strictly between 0 and 1: at 0 or 1 every "
                 "item's state is known with no test"
             )
+        if (self.min_items or 1) > self.n_items:
+            raise ValueError(
+                f"min_items {self.min_items} is above n_items, {self.n_items}: n_items is the most "
+                "samples that a run may have"
+            )
         least = (self.n_items + _ITEMS_OF_OVERHEAD) / _MOST_WORK
         if self.failure_target < least:
             raise ValueError(
@@ -93,7 +108,7 @@ class PlanSpec(Options):
                 f"for {self.n_items} items the least is {least:.7g}"
             )
         least = (1 + _ITEMS_OF_OVERHEAD / self.n_items) / _MOST_WORK_PER_POSITIVE
-        if self.rounds == 2 and self.prevalence < least:
+        if self.rounds > 1 and self.prevalence < least:
             raise ValueError(
                 f"prevalence {self.prevalence} is too small to confirm a sensitivity by "
                 f"simulation: for {self.n_items} items the least is {least:.7g}"

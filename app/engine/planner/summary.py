@@ -1,6 +1,6 @@
 """A plan's result in plain words."""
 
-from app.engine.planner.report import Alternative, Performance, TwoRoundReport
+from app.engine.planner.report import Alternative, Performance, Size, TwoRoundReport
 from app.engine.planner.spec import PlanSpec
 from app.engine.recipe import Recipe
 
@@ -57,14 +57,29 @@ def summarise_two_rounds(spec: PlanSpec, plan: TwoRoundReport) -> str:
     }[plan.outcome]
     sentences.append(
         f"{opening} {_design(plan)}, decoded with a confidence of {plan.confidence:g}. That takes "
-        f"{plan.expected_tests:.1f} tests for {spec.n_items} items, {plan.expected_retests:.1f} of "
-        f"them retests, and finds {_share(plan.sensitivity)} of the positives, with "
-        f"{plan.false_positives:.2g} false positives a plate."
+        f"{plan.expected_tests:.1f} tests for {spec.n_items} samples, {plan.expected_retests:.1f} "
+        f"of them after the first round, in {plan.mean_rounds:.1f} rounds on average. It finds "
+        f"{_share(plan.sensitivity)} of the positives, with {plan.false_positives:.2g} false "
+        "positives a plate."
     )
+    if plan.rounds < spec.rounds and plan.scheme != "individual":
+        sentences.append(f"More than {plan.rounds} rounds save no tests, so the plan has no more.")
+    if plan.sizes:
+        sentences.append(_range(plan.sizes))
     if (dorfman := by_scheme.get("dorfman")) and plan.scheme != "dorfman":
         sentences.append(
             f"Dorfman's pools take {dorfman.expected_tests:.1f} tests and find "
             f"{_share(dorfman.sensitivity)}."
+        )
+    if by_hand := by_scheme.get("three_stage"):
+        sentences.append(
+            f"Three stages by hand take {by_hand.expected_tests:.1f} tests and find "
+            f"{_share(by_hand.sensitivity)}."
+        )
+    if (plain := plan.without_checks) and plan.scheme != "individual":
+        sentences.append(
+            f"Without confirming positives and requiring a negative test, a plan takes "
+            f"{plain.expected_tests:.1f} tests."
         )
     if plan.dilution and plan.dilution.lost and plan.scheme != "individual":
         sentences.append(
@@ -79,13 +94,22 @@ def summarise_two_rounds(spec: PlanSpec, plan: TwoRoundReport) -> str:
     return " ".join(sentences)
 
 
+def _range(sizes: list[Size]) -> str:
+    text = "Each run gets pools for the samples that it has"
+    if (middle := sizes[len(sizes) // 2]) is not sizes[-1]:
+        text += f": {middle.n_items} samples take {middle.expected_tests:.1f} tests"
+    if short := [str(size.n_items) for size in sizes[:-1] if not size.meets_target]:
+        text += f". Runs of {' or '.join(short)} samples miss the targets"
+    return text + "."
+
+
 def _design(plan: Alternative) -> str:
-    pools = f"{plan.n_pools} pools of up to {plan.pool_size} items"
+    pools = f"{plan.n_pools} pools of up to {plan.pool_size} samples"
     return {
         "individual": "single testing",
         "dorfman": f"Dorfman's scheme, with {pools}",
         "array": f"arrays of {plan.generate.rows} by {plan.generate.columns}, in {pools}",
-        "optimized": f"{pools}, with each item in {plan.pools_per_item}",
+        "optimized": f"{pools}, with each sample in {plan.pools_per_item}",
     }[plan.scheme]
 
 

@@ -1,44 +1,61 @@
-"""The figures and the words of a plan in two rounds."""
+"""The figures and the words of a plan with follow-up rounds."""
 
 from itertools import accumulate
 from typing import Any, Literal
 
 from app.engine.counts import Counts
-from app.engine.planner.choices import Choice, on_ladder, usable
+from app.engine.planner.choices import Choice
+from app.engine.planner.comparisons import Chosen, Comparisons, Outcome
+from app.engine.planner.ladder import Ladder
 from app.engine.planner.report import (
     Alternative,
     Dilution,
     Figures,
     Scheme,
     SensitivityStep,
+    Size,
+    ThreeStages,
     TwoRoundReport,
+    Variant,
 )
+from app.engine.planner.sizing import Rung, Sizing
 from app.engine.planner.spec import PlanSpec
 from app.engine.planner.summary import summarise_two_rounds
 
 _WORTH_A_STEP = 0.004  # of sensitivity
-_MOST_STEPS = 6
 
 
 def report(
-    spec: PlanSpec, won: Choice, alternatives: dict[Scheme, Choice], others: dict[float, Choice]
+    spec: PlanSpec, outcome: Outcome, beside: Comparisons, ladder: Ladder | None
 ) -> TwoRoundReport:
-    """`others` is the winner at other prevalences."""
-    described = {s: _alternative(spec, s, choice) for s, choice in alternatives.items()}
-    chosen = next(described[scheme] for scheme, choice in alternatives.items() if choice == won)
-    outcome: Literal["pooled", "individual", "unreachable"] = "unreachable"
-    if chosen.meets_target:
-        outcome = "individual" if chosen.scheme == "individual" else "pooled"
-    half, *twice = (Figures(**_figures(p, choice)) for p, choice in others.items())
+    won, rule = outcome.won, outcome.selection.rule
+    described = {
+        scheme: Alternative(
+            **dict(_variant(spec, (scheme, choice), rule.rounds)),
+            generate=choice.recipe,
+            sizing=ladder and (ladder.sizing if choice is won else _sizing(ladder, choice)),
+        )
+        for scheme, choice in outcome.alternatives.items()
+    }
+    by_hand = [_three_stages(spec, *beside.three_stages)] if beside.three_stages else []
+    verdict: Literal["pooled", "individual", "unreachable"] = "unreachable"
+    if not won.shortfall(spec):
+        verdict = "individual" if outcome.scheme == "individual" else "pooled"
+    half, *twice = (Figures(**_figures(p, choice)) for p, choice in beside.at_prevalences.items())
     result = TwoRoundReport(
-        **dict(chosen),
-        outcome=outcome,
+        **dict(described[outcome.scheme]),
+        outcome=verdict,
         summary="",
-        alternatives=list(described.values()),
+        clearing=rule.clearing,
+        confirm_positives=rule.confirm_positives,
+        alternatives=[*described.values(), *by_hand],
         at_half_prevalence=half,
         at_twice_prevalence=twice[0] if twice else None,
-        more_sensitivity=_steps(spec, won, alternatives),
+        more_sensitivity=_steps(spec, outcome, beside.more_confident),
         dilution=_dilution(won.counts) if spec.assay.evidence == "loads" else None,
+        other_rounds=[_variant(spec, chosen, n) for n, chosen in beside.other_rounds.items()],
+        without_checks=beside.without_checks and _variant(spec, beside.without_checks, rule.rounds),
+        sizes=[_size(spec, choice) for choice in ladder.sizes] if ladder else None,
     )
     return result.model_copy(update={"summary": summarise_two_rounds(spec, result)})
 
@@ -58,41 +75,61 @@ def _figures(prevalence: float, choice: Choice) -> dict[str, Any]:
         "specificity": choice.specificity,
         "specificity_interval": (1 - alarmed[1], 1 - alarmed[0]),
         "false_positives": counts.false_alarms / counts.trials,
+        "mean_rounds": 1 + counts.later_rounds / counts.trials,
+        "expected_transfers": choice.recipe.n_pairs + counts.later_transfers / counts.trials,
     }
 
 
-def _alternative(spec: PlanSpec, scheme: Scheme, choice: Choice) -> Alternative:
-    recipe = choice.recipe
-    return Alternative(
-        scheme=scheme,
-        meets_target=not choice.shortfall(spec),
-        generate=recipe,
-        n_pools=recipe.pool_count,
-        pools_per_item=recipe.pools_per_item,
-        pool_size=recipe.largest_pool,
-        transfers=recipe.n_pairs,
-        confidence=choice.confidence,
-        **_figures(spec.prevalence, choice),
-    )
+def _with_pools(spec: PlanSpec, choice: Choice) -> dict[str, Any]:
+    return _figures(spec.prevalence, choice) | {
+        "meets_target": not choice.shortfall(spec),
+        "n_pools": choice.recipe.pool_count,
+        "pools_per_item": choice.recipe.pools_per_item,
+        "pool_size": choice.recipe.largest_pool,
+        "transfers": choice.recipe.n_pairs,
+    }
 
 
-def _steps(
-    spec: PlanSpec, won: Choice, alternatives: dict[Scheme, Choice]
-) -> list[SensitivityStep]:
+def _variant(spec: PlanSpec, chosen: Chosen, rounds: int) -> Variant:
+    scheme, choice = chosen
+    figures = _with_pools(spec, choice)
+    return Variant(scheme=scheme, rounds=rounds, confidence=choice.confidence, **figures)
+
+
+def _size(spec: PlanSpec, choice: Choice) -> Size:
+    figures = _with_pools(spec, choice)
+    return Size(n_items=choice.recipe.n_items, confidence=choice.confidence, **figures)
+
+
+def _three_stages(spec: PlanSpec, choice: Choice, split_size: int) -> ThreeStages:
+    stages = choice.recipe.largest_pool, split_size, 1
+    return ThreeStages(stages=stages, generate=choice.recipe, **_with_pools(spec, choice))
+
+
+def _sizing(ladder: Ladder, choice: Choice) -> Sizing:
+    """For a scheme that did not win. Runs below the largest size get Dorfman's pools, or none."""
+    base, top = ladder.sizing.ladder[0], Rung.of(choice.recipe, choice.confidence)
+    if base.n_items == top.n_items:  # single testing won
+        base = Rung(n_items=1, n_pools=1, pools_per_item=1, confidence=base.confidence)
+    rungs = (top,) if top.pools_per_item == 1 else (base, top)
+    return ladder.sizing.model_copy(update={"ladder": rungs})
+
+
+def _steps(spec: PlanSpec, outcome: Outcome, more_confident: list[Choice]) -> list[SensitivityStep]:
     """The cheapest way to each higher sensitivity, among the designs that the plan stores."""
-    rungs = [
-        (scheme, rung)
-        for scheme, choice in alternatives.items()
-        for rung in usable(on_ladder(choice.recipe, choice.counts))
-        if rung.specificity >= min(won.specificity, spec.min_specificity or 0.0)
-    ]
+    won = outcome.won
+    rungs: list[tuple[Scheme, Choice]] = [(outcome.scheme, choice) for choice in more_confident]
+    rungs += outcome.alternatives.items()
     steps, reached = [], won.sensitivity
     for scheme, rung in sorted(rungs, key=lambda entry: (entry[1].tests, -entry[1].sensitivity)):
-        if rung.sensitivity >= reached + _WORTH_A_STEP and won.tests < rung.tests <= spec.n_items:
-            reached = rung.sensitivity
-            figures = _figures(spec.prevalence, rung)
+        if (
+            rung.sensitivity >= reached + _WORTH_A_STEP
+            and rung.specificity >= min(won.specificity, spec.min_specificity or 0.0)
+            and won.tests < rung.tests <= spec.n_items
+        ):
+            reached, figures = rung.sensitivity, _figures(spec.prevalence, rung)
             steps.append(SensitivityStep(scheme=scheme, confidence=rung.confidence, **figures))
-    return steps[:: -(-len(steps) // _MOST_STEPS) or 1]
+    return steps
 
 
 def _dilution(counts: Counts) -> Dilution:

@@ -23,6 +23,8 @@ class SecondRound(NamedTuple):
     confirm_positives: bool = False
     clearing: Clearing = "probability"
     rounds: int = 2  # the first included. A plate that is still in doubt then gets more
+    # In place of all the above: positive pools are split by hand into pools of this size.
+    split_size: int | None = None
 
 
 @dataclass(frozen=True)

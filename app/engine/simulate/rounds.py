@@ -38,10 +38,15 @@ class Worked(NamedTuple):
 class Trial:
     """One plate. Its confidences often ask for the same tests, which are then decoded once."""
 
-    def __init__(self, experiment: Experiment, trial: Trials, values: Floats) -> None:
+    def __init__(
+        self, experiment: Experiment, trial: Trials, values: Floats, alone: Floats
+    ) -> None:
+        """`values` are the first round's results, and `alone` those of each item's first test."""
         self._experiment, self._trial, self._logits = experiment, trial, experiment.logits()
         self._readings = Readings.one_each(values)
-        self._alone: dict[int, Floats] = {}
+        self._alone = {0: alone}
+        self._pooled: dict[tuple[object, ...], list[float]] = {}
+        self.is_silent = not values.any()
         self._cases: dict[tuple[object, ...], Case] = {}
         self.iterations = self.decodes = 0
 
@@ -87,25 +92,32 @@ class Trial:
     ) -> list[LaterTest]:
         values: list[float] = []
         if pools := [test for test in asked if len(test) > 1]:
-            design = Design.from_pools(pools, self._experiment.design.n_items)
-            values = self._experiment.assay.draw(self._trial.pooled(design, number))[0].tolist()
+            if (key := (number, *pools)) not in self._pooled:
+                design = Design.from_pools(pools, self._experiment.design.n_items)
+                drawn = self._experiment.assay.draw(self._trial.pooled(design, number))
+                self._pooled[key] = drawn[0].tolist()
+            values += self._pooled[key]
         values += [float(self.alone(repeats[test])[test[0]]) for test in asked[len(pools) :]]
         return [LaterTest(test, (value,)) for test, value in zip(asked, values, strict=True)]
 
     def _case(self, later: list[LaterTest], options: DecodeOptions) -> Case:
-        design = self._experiment.design
+        design, case = (
+            self._experiment.design,
+            self._cases.get(key := (options.rounds_left > 1, *later)),
+        )
+        # At a confidence of 0.5, single testing is plain, and its tests count differently.
+        if case and options.confidence != 0.5 and case.tests.first_alone:
+            return case
         larger = extended(design, self._readings, later) if later else (design, self._readings)
-        case = self._cases.get(key := (options.rounds_left > 1, *later))
-        if case is None:
-            weighed = options.assay.weigh(*larger)
-            plate = Plate(weighed, self._experiment.prevalence, None, self._logits, [], later)
-            solution = weighed.solve(self._logits, options.decoder)
-            self.decodes += 1
-            self.iterations = self.iterations if later else solution.iterations
-            case = self._cases[key] = case_of(design, plate, options, solution)
-        elif options.confidence == 0.5 or not case.tests.first_alone:  # plain single testing
-            case = case._replace(tests=tests_of(design, options, *larger))
-        return case
+        if case:
+            return case._replace(tests=tests_of(design, options, *larger))
+        weighed = options.assay.weigh(*larger)
+        plate = Plate(weighed, self._experiment.prevalence, None, self._logits, [], later)
+        solution = weighed.solve(self._logits, options.decoder)
+        self.decodes += 1
+        self.iterations = self.iterations if later else solution.iterations
+        self._cases[key] = case_of(design, plate, options, solution)
+        return self._cases[key]
 
 
 def trials_to_work(experiment: Experiment, first: int, stop: int) -> Iterator[tuple[Trials, Trial]]:
@@ -114,10 +126,11 @@ def trials_to_work(experiment: Experiment, first: int, stop: int) -> Iterator[tu
     size = min(lanes.slice_trials if lanes else BLOCK, BLOCK, max(_ITEMS_AT_ONCE // n_items, 1))
     for trials in in_slices(experiment, first, stop, size):
         values = experiment.assay.draw(trials)
+        alone = np.asarray(experiment.assay.draw(trials.alone()), np.float64)
         sifted = sift(experiment, lanes, trials, values)
         for row in range(trials.size):
             one = trials.part(slice(row, row + 1))
-            trial = Trial(experiment, one, values[row].astype(np.float64))
+            trial = Trial(experiment, one, values[row].astype(np.float64), alone[row])
             if not sifted.pending[row] and not sifted.gave_up[row]:
                 trial.start_from(
                     sifted.posteriors[row], sifted.certain[row], int(sifted.iterations[row])
@@ -129,26 +142,37 @@ def work_trials(
     experiment: Experiment, rule: SecondRound, first: int, stop: int
 ) -> Iterator[Counts]:
     """The final calls at the rule's first confidence. Those at the others are its `ladder`."""
-    assay, total, seconds = experiment.assay, Counts(), 0.0
-    cost = assay.trial_cost(experiment.design, experiment.decoder)
+    total, seconds = Counts(), 0.0
+    cost = max(experiment.assay.trial_cost(experiment.design, experiment.decoder), 1e-3)
+    # Most small plates have no positive and no signal. Unless that leads to tests, all end alike.
+    blank: Counts | None = None
     for one, trial in trials_to_work(experiment, first, stop):
-        actual, worked = one.defective(0), {c: trial.work(rule, c) for c in {*rule.confidences}}
-        main, *others = (_score(actual, worked[confidence]) for confidence in rule.confidences)
-        found_alone = actual & assay.positive(trial.alone()) if actual.any() else actual
-        lost = found_alone & ~worked[rule.confidences[0]].called
-        cts = assay.sample_cts(one) if lost.any() else None
-        total += replace(
-            main,
-            iterations=trial.iterations,
-            missed_alone=int(np.count_nonzero(actual & ~found_alone)),
-            lost_by_ct=() if cts is None else tuple(np.bincount(cts[0][lost].astype(int)).tolist()),
-            ladder=tuple(others),
-        )
-        if (seconds := seconds + max(cost, 1e-3) * max(trial.decodes, 1)) >= SLICE_SECONDS / 2:
+        is_blank = trial.is_silent and not one.defective(0).any()
+        counts = blank if blank and is_blank else _counts(experiment, rule, one, trial)
+        if is_blank and not blank and not any(c.retests for c in (counts, *counts.ladder)):
+            blank = counts
+        total += counts
+        if (seconds := seconds + cost * max(trial.decodes, 0.1)) >= SLICE_SECONDS / 2:
             yield total
             total, seconds = Counts(), 0.0
     if total.trials:
         yield total
+
+
+def _counts(experiment: Experiment, rule: SecondRound, one: Trials, trial: Trial) -> Counts:
+    assay, actual = experiment.assay, one.defective(0)
+    worked = {confidence: trial.work(rule, confidence) for confidence in {*rule.confidences}}
+    main, *others = (_score(actual, worked[confidence]) for confidence in rule.confidences)
+    found_alone = actual & assay.positive(trial.alone())
+    lost = found_alone & ~worked[rule.confidences[0]].called
+    cts = assay.sample_cts(one) if lost.any() else None
+    return replace(
+        main,
+        iterations=trial.iterations,
+        missed_alone=int(np.count_nonzero(actual & ~found_alone)),
+        lost_by_ct=() if cts is None else tuple(np.bincount(cts[0][lost].astype(int)).tolist()),
+        ladder=tuple(others),
+    )
 
 
 def _score(actual: Flags, worked: Worked) -> Counts:

@@ -15,6 +15,7 @@ from app.engine.evidence.readings import Readings
 from app.engine.simulate.calls import bp_sheets, peeling_sheets
 from app.engine.simulate.decoded import Decoded, decode_trials
 from app.engine.simulate.experiment import Experiment
+from app.engine.simulate.hierarchy import hierarchy_trials
 from app.engine.simulate.rounds import work_trials
 from app.engine.simulate.scoring import (
     DEFECTIVES,
@@ -28,7 +29,10 @@ from app.engine.simulate.trial_lanes import lanes_for
 
 def simulate(experiment: Experiment, first: int, stop: int) -> Iterator[Counts]:
     """Counts for trials `first` to `stop - 1`, in consecutive slices of bounded work."""
-    if rule := experiment.second_round:
+    if (rule := experiment.second_round) and rule.split_size:
+        yield from hierarchy_trials(experiment, rule.split_size, first, stop)
+        return
+    if rule:
         yield from work_trials(experiment, rule, first, stop)
         return
     sheets = _sheets_of_calls(experiment, first, stop)

@@ -1,4 +1,4 @@
-"""A sweep as a figure: misdetection, false alarms and, in two rounds, tests, by prevalence."""
+"""A sweep as a figure: misdetection, false alarms and, with follow-ups, tests, by prevalence."""
 
 import io
 import math
@@ -56,7 +56,7 @@ def draw_sweep(report: SweepReport) -> Figure:
     dashes = _dashes(decoders)
     # Many curves of three or more kinds cannot be followed in one panel: each kind gets a row.
     rows = len(decoders) if len(curves) > 12 and 3 <= len(decoders) <= 6 else 1
-    columns = 1 + report.rounds
+    columns = 2 + (report.rounds > 1)
     figure = Figure(figsize=(4.5 + 4 * columns, 2.4 + 3 * rows), layout="constrained")
     grid = figure.subplots(rows, columns, sharex=True, squeeze=False)
     panels, costs = grid[:, :2], grid[:, 2:]

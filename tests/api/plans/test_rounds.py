@@ -51,7 +51,10 @@ def test_the_command_sets_the_schemes_side_by_side_and_writes_any_of_them(server
             "max_failure_rate applies only when rounds is 1",
         ),
         ("plans", PLAN | {"rounds": 1, "by_hand": False}, "by_hand applies only when rounds is 2"),
-        ("plans", PLAN | {"rounds": 3}, "rounds"),
+        ("plans", PLAN | {"rounds": 5}, "rounds"),
+        ("plans", PLAN | {"min_items": 25}, "min_items 25 is above n_items, 24"),
+        ("plans", PLAN | {"rounds": 1, "min_items": 1}, "min_items applies only when rounds is 2"),
+        ("plans", PLAN | {"clearing": "negative"}, "clearing"),
         ("plans", PLAN | {"min_sensitivity": 95}, "min_sensitivity"),
         ("plans", PLAN | {"prevalence": 1e-7}, "too small to confirm a sensitivity"),
         ("sweeps", sweep(confidence=0.9), "confidence applies only when rounds is 2"),
@@ -68,6 +71,7 @@ def test_a_sweep_in_two_rounds_gives_tests_per_item_everywhere(client):
     once = finish(client, client.post("/v1/sweeps", json=body))
     twice = finish(client, client.post("/v1/sweeps", json=body | {"rounds": 2}))
     assert "tests_per_item" not in once["points"][0]
+    assert "mean_rounds" not in client.get(f"/v1/sweeps/{once['id']}/results.csv").text
     assert once["points"][0]["misses"] > 0
     table = client.get(f"/v1/sweeps/{twice['id']}/results.csv").content.decode("utf-8-sig")
     for point, row in zip(twice["points"], csv.DictReader(io.StringIO(table)), strict=True):
@@ -76,3 +80,22 @@ def test_a_sweep_in_two_rounds_gives_tests_per_item_everywhere(client):
         assert float(row["tests_per_item"]) == point["tests_per_item"]
         assert point["misses"] == point["false_alarms"] == 0
     assert "Tests per item" in client.get(f"/v1/sweeps/{twice['id']}/plot.svg").text
+
+
+def test_the_sweep_command_takes_rounds_and_clearing(server, tmp_path, capsys):
+    design = {"generate": {"family": "dorfman", "n_items": 36, "pool_size": 9}}
+    body = sweep(designs=[design], decoders=["auto"], assay=PLAN["assay"], max_trials=64)
+    (spec := tmp_path / "three.json").write_text(json.dumps(body))
+    flags = ["--rounds", "3", "--clearing", "negative_test", "--url", server.url]
+    assert main(["sweep", str(spec), *flags, "--out", str(tmp_path)]) == 0
+    row = next(csv.DictReader(io.StringIO((tmp_path / "three.csv").read_text("utf-8-sig"))))
+    assert list(row)[-4:] == [*(f"tests_per_item{e}" for e in ("", "_low", "_high")), "mean_rounds"]
+    assert float(row["mean_rounds"]) > 2
+    assert f"in {float(row['mean_rounds']):.1f} rounds" in capsys.readouterr().out
+    assert "Tests per item" in (tmp_path / "three.svg").read_text()
+
+
+def test_three_stages_by_hand_cannot_be_written_as_a_design(capsys):
+    flags = "--n-items 24 --prevalence 0.1 --rounds 3 --scheme three_stage"
+    assert main(["plan", *flags.split()]) != 0
+    assert "only for comparison" in capsys.readouterr().err
