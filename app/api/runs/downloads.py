@@ -18,6 +18,7 @@ from app.files.picklists.setup_sheets import SetupFormat
 from app.files.tables.spreadsheet import CSV, TEXT, XLSX, Download
 from app.lab.bench import Plating
 from app.lab.reports import HTML, POLICY, write_report
+from app.lab.rounds import round_of
 from app.lab.run import Run
 
 router = APIRouter(prefix="/v1/runs/{run_id}", tags=["Runs"])
@@ -109,7 +110,9 @@ async def download_retest_picklist(
 
     def write(run: Run) -> Response:
         plating = Plating.of_retests(run, query.target)
-        return _named(run, "retests", plating.picklist(query, recorder.service.settings))
+        return _named(
+            run, f"round{round_of(run)}-retests", plating.picklist(query, recorder.service.settings)
+        )
 
     return await recorder.show(run_id, write)
 
@@ -127,7 +130,7 @@ async def download_retest_setup(
 
     def write(run: Run) -> Response:
         plating = Plating.of_retests(run, query.target)
-        return _named(run, "retests-setup", query.sheet(plating))
+        return _named(run, f"round{round_of(run)}-retests-setup", query.sheet(plating))
 
     return await recorder.show(run_id, write)
 
