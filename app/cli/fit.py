@@ -39,7 +39,7 @@ def _add_options(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    from app.cli.decode_run import _explained, _limits
+    from app.cli.local_files import environment_limits, explained, output_format, read_input
     from app.files.fitting import FitOptions, fit_files
     from app.lab.reports.fit import write_fit_report
 
@@ -49,9 +49,13 @@ def run(args: argparse.Namespace) -> int:
     if not (paths := {name: path for name in _FILES if (path := getattr(args, name))}):
         raise InvalidInput("there is nothing to fit: give --standards, --pairs or --positives")
     files = {name: read_input(path) for name, path in paths.items()}
-    format, flags = _format(args, list(paths.values())), flags_for(FitOptions.model_fields)
-    with _explained(next(iter(paths.values())) if len(paths) == 1 else None, flags):
-        data, fit = fit_files(files, FitOptions.model_validate(given(args, flags)), _limits())
+    format, flags = args.format or "json", flags_for(FitOptions.model_fields)
+    if args.output:
+        format = output_format(args, paths.values(), ("json", "html"))
+    with explained(next(iter(paths.values())) if len(paths) == 1 else None, flags):
+        data, fit = fit_files(
+            files, FitOptions.model_validate(given(args, flags)), environment_limits()
+        )
     as_json = fit.model_dump_json().encode() + b"\n"
     content = as_json if format == "json" else write_fit_report(data, fit)
     if args.output:
@@ -61,19 +65,3 @@ def run(args: argparse.Namespace) -> int:
     for finding in fit.findings:
         print(f"qgt: {finding.level}: {finding.message}", file=sys.stderr)
     return 0
-
-
-def read_input(path: str) -> bytes:
-    return sys.stdin.buffer.read() if path == "-" else Path(path).read_bytes()
-
-
-def _format(args: argparse.Namespace, inputs: list[str]) -> str:
-    if args.output is None:
-        return args.format or "json"
-    output = Path(args.output)
-    if output.exists() and any(path != "-" and output.samefile(path) for path in inputs):
-        raise InvalidInput(f"--output {output} would overwrite an input file")
-    format: str = args.format or output.suffix.lower().lstrip(".")
-    if format not in ("json", "html"):
-        raise InvalidInput(f"--output {output}: end it in .json or .html, or give --format")
-    return format

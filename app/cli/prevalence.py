@@ -3,7 +3,6 @@
 import argparse
 import sys
 
-from app.cli.fit import read_input
 from app.cli.flags import Commands, add_flags, flags_for, given
 
 
@@ -33,13 +32,13 @@ def _add_options(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    from app.cli.decode_run import _explained, _limits
+    from app.cli.local_files import environment_limits, explained, read_input
     from app.files.surveys import SurveyOptions, prevalence_from_file
 
     flags = flags_for(SurveyOptions.model_fields)
-    with _explained(args.file, flags):
+    with explained(args.file, flags):
         options = SurveyOptions.model_validate(given(args, flags))
-        answer = prevalence_from_file(read_input(args.file), options, _limits())
+        answer = prevalence_from_file(read_input(args.file), options, environment_limits())
     sys.stdout.buffer.write(answer.model_dump_json().encode() + b"\n")
     for finding in answer.findings:
         print(f"qgt: {finding.level}: {finding.message}", file=sys.stderr)

@@ -28,7 +28,7 @@ _MOST_PARTS = 40
 _BINARY = {"schema": {"type": "string", "format": "binary"}}
 
 
-class _Part(NamedTuple):
+class FormPart(NamedTuple):
     headers: bytearray
     content: bytearray
 
@@ -46,7 +46,7 @@ class Upload(NamedTuple):
     @contextmanager
     def opened(self, options: Model) -> Iterator[tuple[bytes, Model]]:
         """Blocks. The file, and the options with a form's other fields laid over them."""
-        if (parts := self._form()) is not None:
+        if (parts := self.form()) is not None:
             yield _from_form(parts, options)
             return
         try:
@@ -62,10 +62,10 @@ class Upload(NamedTuple):
 
     def filename(self) -> str | None:
         """Blocks. What a form calls its file. It is the user's text."""
-        names = (part.disposition().get(b"filename") for part in self._form() or ())
+        names = (part.disposition().get(b"filename") for part in self.form() or ())
         return next((name.decode(errors="replace") for name in names if name), None)
 
-    def _form(self) -> list[_Part] | None:
+    def form(self) -> list[FormPart] | None:
         kind, parameters = parse_options_header(self.content_type)
         boundary = parameters.get(b"boundary")
         is_form = kind.lower() == b"multipart/form-data"
@@ -86,14 +86,14 @@ def is_light(data: bytes) -> bool:
     return len(data) <= (_LIGHT_WORKBOOK_BYTES if workbook_format(data) else LIGHT_BYTES)
 
 
-def _parts(body: bytes, boundary: bytes) -> list[_Part]:
-    parts: list[_Part] = []
+def _parts(body: bytes, boundary: bytes) -> list[FormPart]:
+    parts: list[FormPart] = []
     ended: list[bool] = []
 
     def begin() -> None:
         if len(parts) == _MOST_PARTS:
             raise invalid(f"the form has more than {_MOST_PARTS} parts")
-        parts.append(_Part(bytearray(), bytearray()))
+        parts.append(FormPart(bytearray(), bytearray()))
 
     def header(data: bytes, start: int, stop: int) -> None:
         parts[-1].headers.extend(data[start:stop])
@@ -120,7 +120,15 @@ def _parts(body: bytes, boundary: bytes) -> list[_Part]:
     return parts
 
 
-def _from_form(parts: list[_Part], options: Model) -> tuple[bytes, Model]:
+def _from_form(parts: list[FormPart], options: Model) -> tuple[bytes, Model]:
+    files, options = read_form(parts, options)
+    if len(files) != 1:
+        raise invalid(f"the form has {len(files)} files: send one, in a part named `file`")
+    return files[0], options
+
+
+def read_form(parts: list[FormPart], options: Model) -> tuple[list[bytes], Model]:
+    """Its files, and the options with its fields in place of their own."""
     files, fields = [], options.model_dump(exclude_unset=True)
     given: dict[str, list[str]] = {}
     for part in parts:
@@ -139,10 +147,8 @@ def _from_form(parts: list[_Part], options: Model) -> tuple[bytes, Model]:
         field = type(options).model_fields.get(name)
         repeatable = field and get_origin(field.annotation) in (list, tuple)
         fields[name] = texts if repeatable else texts[-1]
-    if len(files) != 1:
-        raise invalid(f"the form has {len(files)} files: send one, in a part named `file`")
     try:
-        return files[0], options.model_validate(fields)
+        return files, options.model_validate(fields)
     except ValidationError as error:
         raise InvalidInput(first_fault(error)) from None
 

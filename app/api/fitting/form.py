@@ -3,11 +3,9 @@
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 
-from app.api.bodies.uploads import Model, Upload, _from_form, _Part
+from app.api.bodies.uploads import Model, Upload, read_form
 from app.errors import quote
 from app.files.cells.problems import invalid, listing
-
-_NO_FILE = _Part(bytearray(b'Content-Disposition form-data; name="file"'), bytearray())
 
 
 @contextmanager
@@ -15,11 +13,11 @@ def named_files(
     upload: Upload, options: Model, names: Sequence[str]
 ) -> Iterator[tuple[dict[str, bytes], Model]]:
     """Blocks. A body that is no form, or a part named `file`, is the first of `names`."""
-    if (parts := upload._form()) is None:
+    if (parts := upload.form()) is None:
         with upload.opened(options) as (data, _):
             yield {names[0]: data}, options
         return
-    files, fields = {}, [_NO_FILE]
+    files, fields = {}, []
     for part in parts:
         disposition = part.disposition()
         name = disposition.get(b"name", b"").decode(errors="replace")
@@ -34,4 +32,4 @@ def named_files(
             files[name] = bytes(part.content)
     if not files:
         raise invalid(f"the form has no file: send one or more of {listing(names)}")
-    yield files, _from_form(fields, options)[1]
+    yield files, read_form(fields, options)[1]

@@ -40,6 +40,8 @@ def read_upload(
     posted: Posted
     if _JSON_OBJECT.match(data):
         body = _typed(parse_json(data, limits), query)
+        for results in body.outcomes.values():
+            limits.check_wells([len(r) if isinstance(r, list) else 1 for r in results.values()])
         posted, delivery = Typed(run.protocol.rules, body.outcomes), Delivery(data, body)
     else:
         posted = query.read(run, data, limits)

@@ -21,12 +21,14 @@ Start with **POST /v1/decode**: press *Try it out*, then *Execute*.
 """
 
 TAGS = [
-    {"name": "Decode", "description": "From the pools' results to the items' states."},
+    {"name": "Decode", "description": "From the pools' results to the samples' calls."},
     {"name": "Protocols", "description": "How a lab runs one test, day after day."},
     {"name": "Runs", "description": "A day's samples, their calls, and the record of both."},
-    {"name": "Designs", "description": "Which items go into which pools."},
+    {"name": "Designs", "description": "Which samples go into which pools."},
     {"name": "Files", "description": "Spreadsheets, instrument exports and picklists."},
-    {"name": "Plans", "description": "The design with the fewest pools that meets a target."},
+    {"name": "Assays", "description": "Fitting the qPCR assay to a lab's own data."},
+    {"name": "Prevalence", "description": "Estimates from surveys whose pools do not overlap."},
+    {"name": "Plans", "description": "The design with the fewest tests that meets a target."},
     {"name": "Sweeps", "description": "Error rates by simulation."},
     {"name": "Thresholds", "description": "What regular designs can decode as they grow."},
     {"name": "Status", "description": "For operators."},

@@ -203,7 +203,9 @@ class Report:
         """What the calls rest on, as far as it is known."""
         source, options = self.source, self.options
         named = {"Target": source.target, "Run": source.run, "Source file": source.filename}
-        yield from ([term, text] for term, text in named.items() if text)
+        for term, text in named.items():
+            if text:
+                yield [term, text]
         if options:
             yield ["Assay", assay_text(options)]
             yield ["Confidence", options.confidence]
