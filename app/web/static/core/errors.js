@@ -59,7 +59,7 @@ export function placeError(scope, error, fallback, retry) {
     const isMeant = ({ place }) => !place || (error.field ?? detail).startsWith(place);
     const visible = fieldsIn(scope).filter((f) => !f.element.closest("[hidden]"));
     const fields = visible.filter(isMeant);
-    field = namesIn(error, detail).flatMap((name) => fields.filter((f) => f.name === name))[0];
+    field = namesIn(error, detail).filter(Boolean).flatMap((name) => fields.filter((f) => f.name === name))[0];
     text = sentence(inWords(field ? detail.replace(PLACE, "") : detail, fields));
     remedies = remedyButtons(error, fields, retry);
     field ??= fallback ?? quotedIn(detail, visible);
