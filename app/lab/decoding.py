@@ -8,7 +8,7 @@ from app.engine.decode import reasons, solve
 from app.engine.decode.verdict import answers
 from app.jobs import fingerprint
 from app.lab.analytes import discordant
-from app.lab.follow_ups import Counted, counted_follow_ups, own_wells, passed
+from app.lab.follow_ups import Counted, counted_follow_ups, passed
 from app.lab.record import RunCall, TargetAnswer
 from app.lab.rounds import Progress, rounds_left
 from app.lab.run import Run
@@ -54,7 +54,7 @@ def _gather(run: Run, name: str, so_far: Progress) -> _Target:
     roster, later = run.roster, counted_follow_ups(run, name)
     outcomes = [run.counted(pool, name) for pool in run.filled]
     wells = [well for pool in run.filled for well in run.wells(pool)]
-    wells += [well for tube in later.alone for well in own_wells(run, tube)]
+    wells += [well for tube in later.alone for well in run.own_wells[tube]]
     alone = {roster.first_labels[tube]: results for tube, results in later.alone.items()}
     awaited = [t for test in so_far.awaited if so_far.is_held for t in test.wanted.get(name, ())]
     # A run of format 2 has none of these, and must come to the fingerprint that it was stored with.

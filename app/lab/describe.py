@@ -226,12 +226,12 @@ def _history(run: Run) -> Iterator[HistoryEntry]:
     standing.update(latest.values())
     for entry, event in enumerate(run.history):
         findings = [*event.findings, *event.warnings]
-        evidence = run.roster.counting.get(entry, event)
+        submission = run.roster.counting.get(entry, event)
         yield HistoryEntry(
             **dict(event.stamp),
             entry=entry,
             event=event.event,
-            round=1 if event.event == "results" else evidence.of_round,
+            round=1 if event.event == "results" else submission.of_round,
             reason=event.reason,
             change=event.change,
             released=event.released,
@@ -240,7 +240,7 @@ def _history(run: Run) -> Iterator[HistoryEntry]:
             status=event.status,
             upload=event.upload,
             corrects=corrects.get(entry, []),
-            plates=evidence.plates,
+            plates=submission.plates,
             warnings=messages(findings),
             findings=findings,
         )

@@ -13,9 +13,8 @@ from app.lab.record import RECORDED
 from app.lab.rounds import next_tests
 from app.lab.run import SETTLED, Run, Stage
 
-# These are worked out afresh. Format 2 gave them no codes.
 _CURRENT = ("call_taken_back", "calls_withdrawn")
-_CURRENT_TEXTS = ("No longer ", "The calls that the run had are withdrawn.")
+_CURRENT_TEXTS = ("No longer ", "The calls that the run had are withdrawn.")  # in format 2
 _OF_OTHER_WELLS = ("empty_pool_positive", "lost_pool_has_result")
 
 
@@ -24,7 +23,7 @@ def standing_findings(run: Run) -> list[Finding]:
     found = [
         replace(each, level="stop") if each.code == RECORDED and last.status == "invalid" else each
         for each in last.findings
-        if not _is_worked_out_afresh(each)
+        if not is_about_earlier_calls(each)
     ]
     if last.status != "void":
         found += [*_of_uploads(run), *voided_pools({p.label: run.wells(p) for p in run.filled})]
@@ -71,17 +70,18 @@ def _of_uploads(run: Run) -> Iterator[Finding]:
     given |= {(name, entry) for (name, _), entry in latest.items()}
     yield from run.history[0].warnings
     for entry in sorted({entry for _, entry in given}):
-        evidence = run.roster.counting[entry]
-        for finding in (_relabelled(run, entry, each) for each in evidence.warnings):
-            if evidence.event == "results" and finding.code == "internal_control_failed":
+        submission = run.roster.counting[entry]
+        for finding in (_relabelled(run, entry, each) for each in submission.warnings):
+            if submission.event == "results" and finding.code == "internal_control_failed":
                 continue
             named = [*finding.pools, *finding.samples]
             stands = not named or any((name, entry) in given for name in named)
-            if (stands or finding.code in _OF_OTHER_WELLS) and not _is_worked_out_afresh(finding):
+            if (stands or finding.code in _OF_OTHER_WELLS) and not is_about_earlier_calls(finding):
                 yield finding
 
 
-def _is_worked_out_afresh(finding: Finding) -> bool:
+def is_about_earlier_calls(finding: Finding) -> bool:
+    """Such a finding is worked out afresh, since a later entry may have restored the call."""
     is_old = finding.code == RECORDED and finding.message.startswith(_CURRENT_TEXTS)
     return is_old or finding.code in _CURRENT
 

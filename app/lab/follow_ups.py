@@ -50,11 +50,6 @@ def counted_follow_ups(run: Run, target: str) -> Counted:
     return counted
 
 
-def own_wells(run: Run, tube: int) -> list[WellReading]:
-    """Of the tube's tests alone, whether or not they count."""
-    return [well for test in run.follow_ups if test.tubes == (tube,) for well in test.wells]
-
-
 def passed(run: Run, wells: list[WellReading]) -> bool:
     """Whether the internal control passed in any of a test's wells."""
     return any(run.protocol.rules.is_uninhibited(well.internal_control) for well in wells)
@@ -67,7 +62,7 @@ def never_inhibited(run: Run, tube: int) -> bool:
     """
     pools = [passed(run, run.wells(pool)) for pool in run.pools_of[tube]]
     return 2 * sum(pools) >= max(len(pools), 1) and all(
-        well.internal_control is None or passed(run, [well]) for well in own_wells(run, tube)
+        well.internal_control is None or passed(run, [well]) for well in run.own_wells[tube]
     )
 
 

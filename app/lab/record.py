@@ -171,7 +171,7 @@ class Stamp(BaseModel):
         return self.by or self.operator
 
 
-class Evidence(BaseModel):
+class Submission(BaseModel):
     """What one upload, change or release says."""
 
     event: EventKind
@@ -184,10 +184,10 @@ class Evidence(BaseModel):
     change: Change | None = None
     released: list[str] | None = None  # the samples, unless it was all of them
     # With a withdrawal: what later entries mean now that the withdrawn one is gone.
-    revised: dict[int, "Evidence"] = Field(default_factory=dict)
+    revised: dict[int, "Submission"] = Field(default_factory=dict)
 
 
-class Event(Evidence):
+class Event(Submission):
     """One entry of the history: an upload, and the answer that it gave."""
 
     stamp: Stamp
@@ -199,3 +199,6 @@ class Event(Evidence):
     round: int | None = None  # the run's afterwards, with that round's tests. Format 2 has neither
     asked: list[AskedTest] | None = None
     answers: dict[str, TargetAnswer] = Field(default_factory=dict)  # only those decoded anew
+
+
+Evidence = Submission  # its name in a release

@@ -6,16 +6,15 @@ from contextlib import suppress
 from app.errors import Choices, InvalidInput
 from app.files.cells.problems import listing
 from app.lab.calling import conclude
-from app.lab.record import Event, Evidence
+from app.lab.findings import is_about_earlier_calls
+from app.lab.record import Event, Submission
 from app.lab.releases import releases_of
 from app.lab.run import Run
 
-_OF_THE_RUN = ("call_taken_back", "calls_withdrawn", "file_seen_before")
-
 
 def revisions(
-    run: Run, withdrawn: int, retake: Callable[[Run, int], Evidence]
-) -> dict[int, Evidence]:
+    run: Run, withdrawn: int, retake: Callable[[Run, int], Submission]
+) -> dict[int, Submission]:
     """What the later uploads would have meant, had that entry never been posted.
 
     An upload's meaning can rest on earlier ones: a typed correction borrows their controls, and a
@@ -28,15 +27,15 @@ def revisions(
     replayed, revised = run.after(first - 1), {}
     for entry in range(first, max(counting) + 1):
         event = run.history[entry]
-        evidence = counting.get(entry) or Evidence(event="released", released=[])
+        submission = counting.get(entry) or Submission(event="released", released=[])
         if event.change and event.change.withdraw is None:
-            evidence = Evidence(event="changed", change=event.change)
-        elif evidence.readings.keys() & run.asked_pools.keys():
-            break  # the pools that it names were asked for on other evidence, so it stays as it is
+            submission = Submission(event="changed", change=event.change)
+        elif submission.readings.keys() & run.asked_pools.keys():
+            break  # the pools that it names were asked for on other results, so it stays as it is
         elif entry in counting:
             with suppress(InvalidInput):
-                evidence = revised[entry] = retake(replayed, entry)
-        fields = {name: getattr(evidence, name) for name in Evidence.model_fields}
+                submission = revised[entry] = retake(replayed, entry)
+        fields = {name: getattr(submission, name) for name in Submission.model_fields}
         replayed = conclude(replayed, Event(**fields, stamp=event.stamp, upload=event.upload))
     return revised
 
@@ -62,12 +61,15 @@ def changes_nothing(run: Run, event: Event) -> bool:
     )
 
 
-def _is_judged_alike(old: Evidence, new: Event) -> bool:
+def _is_judged_alike(old: Submission, new: Event) -> bool:
     """A file may be sent again with an option that settles a doubt about it."""
     checks = [(check.plate, check.controls, check.faults) for check in old.plates]
     if any((check.plate, check.controls, check.faults) not in checks for check in new.plates):
         return False
-    doubts = [{f for f in each.warnings if f.code not in _OF_THE_RUN} for each in (old, new)]
+    doubts = [
+        {f for f in each.warnings if f.code != "file_seen_before" and not is_about_earlier_calls(f)}
+        for each in (old, new)
+    ]
     return doubts[0] == doubts[1] or (new.upload.typed and len(new.readings) < len(old.readings))
 
 

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Self
 
-from app.lab.record import Change, Event, Evidence, Setup, Tube
+from app.lab.record import Change, Event, Setup, Submission, Tube
 
 
 @dataclass
@@ -16,7 +16,7 @@ class Roster:
     used_up: set[int] = field(default_factory=set)
     lost: set[str] = field(default_factory=set)  # pools' labels, and pooled follow-ups' names
     withdrawn: dict[int, int] = field(default_factory=dict)  # an entry, and the one that did it
-    counting: dict[int, Evidence] = field(default_factory=dict)  # the uploads, by entry
+    counting: dict[int, Submission] = field(default_factory=dict)  # the uploads, by entry
 
     @classmethod
     def of(cls, setup: Setup, history: Sequence[Event]) -> Self:

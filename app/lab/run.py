@@ -131,9 +131,9 @@ class Run:
         expected = {pool.label for pool in self.expected}
         return {
             label: entry
-            for entry, evidence in self.roster.counting.items()
-            if evidence.event == "results"
-            for label in evidence.readings
+            for entry, submission in self.roster.counting.items()
+            if submission.event == "results"
+            for label in submission.readings
             if label in expected
         }
 
@@ -152,8 +152,8 @@ class Run:
         standing = {(entry, plate_of[label]) for label, entry in self.sources.items()}
         return [
             (entry, check)
-            for entry, evidence in self.roster.counting.items()
-            for check in evidence.plates
+            for entry, submission in self.roster.counting.items()
+            for check in submission.plates
             if (entry, check.plate) in standing
         ]
 
@@ -170,16 +170,25 @@ class Run:
         counting = self.roster.counting
         return [test for entry in counting for test in self.follow_ups_in(entry)]
 
+    @cached_property
+    def own_wells(self) -> list[list[WellReading]]:
+        """By tube, those of its tests alone, whether or not they count."""
+        found: list[list[WellReading]] = [[] for _ in self.samples]
+        for test in self.follow_ups:
+            if len(test.tubes) == 1:
+                found[test.tubes[0]] += test.wells
+        return found
+
     def follow_ups_in(self, entry: int) -> Iterator[FollowUp]:
-        evidence, roster = self.roster.counting.get(entry, self.history[entry]), self.roster
-        if evidence.event != "retests":
+        submission, roster = self.roster.counting.get(entry, self.history[entry]), self.roster
+        if submission.event != "retests":
             return
         tube_of = {label: tube for tube, label in enumerate(roster.labels_at[entry])}
-        for name, wells in evidence.readings.items():
+        for name, wells in submission.readings.items():
             if name in tube_of:
-                tube, is_repeat = tube_of[name], name in evidence.repeats
+                tube, is_repeat = tube_of[name], name in submission.repeats
                 yield FollowUp(
-                    entry, self.samples[tube], evidence.of_round, (tube,), wells, is_repeat
+                    entry, self.samples[tube], submission.of_round, (tube,), wells, is_repeat
                 )
             else:
                 asked = self.asked_pools[name]

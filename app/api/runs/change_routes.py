@@ -13,7 +13,7 @@ from app.api.runs.request import ChangeInput, ReleaseInput, ResultsQuery, Retest
 from app.api.runs.routes import RunId, run_answer
 from app.api.runs.uploads import IF_MATCH, read_upload
 from app.lab.intake.changes import take_change, take_release
-from app.lab.record import Evidence
+from app.lab.record import Submission
 from app.lab.replay import revisions
 from app.lab.run import Run
 from app.lab.views import RunView
@@ -39,16 +39,16 @@ async def change_run(
     if body.void:
         require("reviewer", "void a run")
 
-    def take(run: Run) -> Evidence:
-        evidence = take_change(run, body.change)
+    def take(run: Run) -> Submission:
+        submission = take_change(run, body.change)
         if body.add:
             recorder.service.settings.check(
                 "max_run_items", len(run.tubes) + len(body.add), "tubes"
             )
         if body.withdraw is not None:
             with recorder.service.turn(light=len(run.history) - body.withdraw <= _LIGHT_REPLAY):
-                evidence.revised = revisions(run, body.withdraw, partial(_retake, recorder, run))
-        return evidence
+                submission.revised = revisions(run, body.withdraw, partial(_retake, recorder, run))
+        return submission
 
     def work() -> Response:
         run = recorder.open(run_id)
@@ -84,12 +84,12 @@ async def release_run(
     return await recorder.service.run(work)
 
 
-def _retake(recorder: Recorder, run: Run, replayed: Run, entry: int) -> Evidence:
+def _retake(recorder: Recorder, run: Run, replayed: Run, entry: int) -> Submission:
     event, service = run.history[entry], recorder.service
     data = service.store.runs.upload(run.id, entry)
     model = RetestsQuery if event.event == "retests" else ResultsQuery
     with service.turn(light=is_light(data)):
         query = model.model_validate(event.upload.parameters)
-        evidence = read_upload(replayed, data, query, service.settings)[0](replayed)
-    evidence.warnings += [found for found in event.warnings if found.code == "file_seen_before"]
-    return evidence
+        submission = read_upload(replayed, data, query, service.settings)[0](replayed)
+    submission.warnings += [found for found in event.warnings if found.code == "file_seen_before"]
+    return submission

@@ -29,7 +29,7 @@ from app.lab.intake.rack import code_of, place_tubes
 from app.lab.intake.results import take_results
 from app.lab.intake.typed import Typed
 from app.lab.protocol import Protocol
-from app.lab.record import Event, Evidence, Metadata, Setup, Stamp, Tube, UploadRecord
+from app.lab.record import Event, Metadata, Setup, Stamp, Submission, Tube, UploadRecord
 from app.lab.replay import changes_nothing, check_is_new_file
 from app.lab.run import Run
 
@@ -78,7 +78,7 @@ class Recorder:
         protocol = find_protocol(self.service, examples.PROTOCOL_ID).protocol
         tubes = place_tubes(protocol, examples.RUNS["gap"]["value"]["samples"])
         delivery = Delivery(b"", Signed())
-        created = self._event(Evidence(event="created"), delivery)
+        created = self._event(Submission(event="created"), delivery)
         setup = Setup(code="K7Q2", name="Example", metadata={}, tubes=tubes)
         run = Run(run_id, protocol, setup, (created,))
         typed = Typed(protocol.rules, examples.RESULTS["typed"]["value"]["outcomes"])
@@ -117,13 +117,13 @@ class Recorder:
         if protocol.rules.sizing:
             self.service.wait_for_kernels()
         setup = Setup(code=code_of(run_id), name=name, metadata=metadata, tubes=tubes)
-        evidence = Evidence(event="created", warnings=warnings)
-        created = self._event(evidence, delivery, run_id)
+        submission = Submission(event="created", warnings=warnings)
+        created = self._event(submission, delivery, run_id)
         run = Run(run_id, protocol.for_tubes(tubes), setup, (created,))
         saved = self.service.store.runs.save(run, delivery.data)
         return run if saved else self.open(run_id).after(0)
 
-    def add(self, run: Run, delivery: Delivery, take: Callable[[Run], Evidence]) -> Run:
+    def add(self, run: Run, delivery: Delivery, take: Callable[[Run], Submission]) -> Run:
         """If another post gets in first, this one is weighed again on top of it."""
         self.service.wait_for_kernels()
         while True:
@@ -157,7 +157,9 @@ class Recorder:
         if run.status == "void":
             raise InvalidInput("the run is void, so it cannot be changed", code="run_is_void")
 
-    def _event(self, evidence: Evidence, delivery: Delivery, run_id: str | None = None) -> Event:
+    def _event(
+        self, submission: Submission, delivery: Delivery, run_id: str | None = None
+    ) -> Event:
         upload, caller = delivery.record(), current_caller()
         stamp = Stamp(
             at=datetime.now(UTC),
@@ -169,7 +171,7 @@ class Recorder:
             engine_version=ENGINE_VERSION,
         )
         event = Event(
-            **dict(evidence),
+            **dict(submission),
             stamp=stamp,
             upload=upload,
             request=self.request,

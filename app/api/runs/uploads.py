@@ -15,7 +15,7 @@ from app.lab.intake.posted import Posted
 from app.lab.intake.results import take_results
 from app.lab.intake.retests import take_retests
 from app.lab.intake.typed import Typed
-from app.lab.record import Evidence
+from app.lab.record import Submission
 from app.lab.run import Run
 from app.limits import Limits
 
@@ -35,7 +35,7 @@ _JSON_OBJECT = re.compile(rb"(\xef\xbb\xbf)?\s*\{")
 
 def read_upload(
     run: Run, data: bytes, query: ExportQuery, limits: Limits
-) -> tuple[Callable[[Run], Evidence], Delivery]:
+) -> tuple[Callable[[Run], Submission], Delivery]:
     """The first takes the upload into the run as it then stands."""
     posted: Posted
     if _JSON_OBJECT.match(data):

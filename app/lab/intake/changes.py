@@ -6,11 +6,11 @@ from collections.abc import Collection, Iterable, Sequence
 from app.errors import InvalidInput, quote
 from app.files.cells.problems import listing
 from app.lab.intake.rack import check_barcode, rack_position
-from app.lab.record import Change, Evidence
+from app.lab.record import Change, Submission
 from app.lab.run import Run
 
 
-def take_change(run: Run, change: Change) -> Evidence:
+def take_change(run: Run, change: Change) -> Submission:
     """Refuses a change that cannot apply. Pools and positions are recorded in their usual form."""
     if change.withdraw is not None:
         _check_withdrawal(run, change.withdraw)
@@ -30,17 +30,17 @@ def take_change(run: Run, change: Change) -> Evidence:
         _check_new_barcodes(run, "relabel", change.relabel.values(), kept)
     elif change.add:
         change = Change(add=_late_tubes(run, change.add))
-    return Evidence(event="changed", change=change)
+    return Submission(event="changed", change=change)
 
 
-def take_release(run: Run, samples: Sequence[str] | None) -> Evidence:
+def take_release(run: Run, samples: Sequence[str] | None) -> Submission:
     if not run.has_calls:
         raise InvalidInput(
             f"the run has no calls to release, since its status is {run.status}",
             code="nothing_to_release",
         )
     _tubes(run, "samples", samples or ())
-    return Evidence(event="released", released=None if samples is None else list(samples))
+    return Submission(event="released", released=None if samples is None else list(samples))
 
 
 def _check_withdrawal(run: Run, entry: int) -> None:

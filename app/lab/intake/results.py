@@ -13,14 +13,14 @@ from app.lab.intake.controls import check_control, plate_check
 from app.lab.intake.matching import match_pools
 from app.lab.intake.posted import Posted, PostedWell, Sorted, refusal
 from app.lab.intake.readings import as_read, controlled
-from app.lab.record import Evidence, PlateCheck, WellReading
+from app.lab.record import PlateCheck, Submission, WellReading
 from app.lab.rules import ANY_SIZE, is_signal
 from app.lab.run import Run
 
 _TELLING_CTS = 4  # fewer may agree by chance
 
 
-def take_results(run: Run, posted: Posted) -> Evidence:
+def take_results(run: Run, posted: Posted) -> Submission:
     matched, coded = match_pools(run, posted)
     rules, filled = run.protocol.rules, [p for p in run.filled if p.label in matched.tests]
     subjects = {pool.label: matched.tests[pool.label] for pool in filled}
@@ -43,16 +43,16 @@ def take_results(run: Run, posted: Posted) -> Evidence:
     warnings += _shared_controls(matched, numbers, posted.typed)
     plates = []
     for plate in numbers:
-        checked, remarks = _Plate(run, plate, matched, posted.typed).check(failures)
+        checked, remarks = _PlateUpload(run, plate, matched, posted.typed).check(failures)
         plates.append(checked)
         warnings += remarks
     likeness = None if posted.typed or coded else _likeness(posted.wells)
-    return Evidence(
+    return Submission(
         event="results", readings=readings, plates=plates, likeness=likeness, warnings=warnings
     )
 
 
-class _Plate:
+class _PlateUpload:
     """What one upload has of one of the run's plates."""
 
     def __init__(self, run: Run, plate: int, matched: Sorted, typed: bool) -> None:

@@ -11,13 +11,13 @@ from app.lab.intake.controls import check_control, plate_check
 from app.lab.intake.matching import match_retests, retest_tubes
 from app.lab.intake.posted import Posted, PostedWell, refusal
 from app.lab.intake.readings import controlled
-from app.lab.record import Evidence, WellReading
+from app.lab.record import Submission, WellReading
 from app.lab.rounds import next_tests, round_of
 from app.lab.rules import Rules, is_signal
 from app.lab.run import Run
 
 
-def take_retests(run: Run, posted: Posted, said_round: int | None = None) -> Evidence:
+def take_retests(run: Run, posted: Posted, said_round: int | None = None) -> Submission:
     """`said_round` is the round that the sender says that these tests are of."""
     rules, tubes, matched = run.protocol.rules, retest_tubes(run), match_retests(run, posted)
     findings = posted.vet(matched, "sample" if len(tubes) == len(run.samples) else "test")
@@ -53,7 +53,7 @@ def take_retests(run: Run, posted: Posted, said_round: int | None = None) -> Evi
     warnings = [_of_samples(run, tubes, f) for f in (*warnings, *_uncontrolled(rules, readings))]
     plates = [plate_check(1, checks, faults)]
     number, repeats = _place(run, readings, said_round)
-    return Evidence(
+    return Submission(
         event="retests",
         readings=readings,
         plates=plates,

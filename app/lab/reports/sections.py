@@ -9,6 +9,7 @@ from typing import NamedTuple
 from app.engine.assays import Assay
 from app.files.cells.problems import counted
 from app.lab.explain import shown_chance
+from app.lab.findings import is_about_earlier_calls
 from app.lab.record import RunCall
 from app.lab.reports.readings import (
     Marked,
@@ -236,7 +237,7 @@ def _history(view: RunView) -> Iterator[Row]:
             "It was replaced." * entry.replaced,
             f"Change: {_options_text(entry.change.model_dump())}." if entry.change else "",
             entry.reason and f"Reason: {entry.reason}",
-            *entry.warnings,
+            *(found.message for found in entry.findings if not is_about_earlier_calls(found)),
             entry.note and f"Note: {entry.note}",
         ]
         source = filter(None, [upload.filename, upload.description.rstrip(".")])

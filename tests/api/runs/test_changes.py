@@ -152,6 +152,7 @@ def test_findings_describe_the_run_as_it_stands(client):
     assert run["warnings"] == ["No longer negative for 'FluA': 'S5'."]
     assert run["history"][2]["warnings"] == ["No longer positive for 'FluA': 'S5'."]
     assert [entry["replaced"] for entry in run["history"]] == [False, True, True, False]
+    assert "No longer positive" not in client.get(f"/v1/runs/{run['id']}/report?format=html").text
 
 
 def random_step(rng, run):
