@@ -2,8 +2,11 @@
 
 from typing import Literal
 
+import numpy as np
+
+from app.engine.design import Design
 from app.engine.evidence.discrete import ThresholdAssay
-from app.engine.evidence.readings import Outcome
+from app.engine.evidence.readings import Outcome, PoolResult, Readings
 from app.errors import quote
 
 
@@ -20,3 +23,8 @@ class BinaryAssay(ThresholdAssay):
         if isinstance(outcome, str) or outcome not in (0, 1):
             raise ValueError(f"{quote(outcome)} is not a binary outcome: use 0, 1, false or true")
         return float(outcome)
+
+    def read_plainly(self, outcomes: list[PoolResult], design: Design) -> Readings | None:
+        if set(map(type, outcomes)) <= {int, bool, float} and set(outcomes) <= {0, 1}:
+            return Readings.one_each(np.array(outcomes, np.float64))
+        return None

@@ -1,13 +1,12 @@
 """The `qpcr` assay: a Ct read as a load."""
 
 import math
-from functools import partial
 from typing import Annotated, Literal, Self
 
 import numpy as np
 from pydantic import Field, model_validator
 
-from app.engine.core.arrays import Floats
+from app.engine.core.arrays import Flags, Floats
 from app.engine.core.options import Real, Shown
 from app.engine.design import Design
 from app.engine.evidence.assay import BaseAssay
@@ -103,21 +102,30 @@ class QpcrAssay(BaseAssay):
     def is_signal(self, outcome: float) -> bool:
         return 0 < outcome < (self.cutoff or math.inf)
 
-    def weigh(self, design: Design, readings: Readings) -> LoadPlate:
-        cts, wild_pools = readings.values, []
+    def is_wild(self, cts: Floats) -> Flags:
         latest = self.one_copy_ct + _LATE_CYCLES + 2 * max(self.sigma, self.single_sigma or 0)
-        if (wild := (cts > 0) & ((cts < _EARLIEST_CT) | (cts > latest))).any():
+        return (cts > 0) & ((cts < _EARLIEST_CT) | (cts > latest))
+
+    def weigh(self, design: Design, readings: Readings) -> LoadPlate:
+        wild_pools = []
+        if (wild := self.is_wild(readings.values)).any():
             wild_pools = np.unique(readings.pools()[wild]).tolist()
             readings = readings.without(wild)
-        return self._plate(design, readings, wild_pools, self._levels(design).step)
+        return self._plate(design, readings, wild_pools, self._levels(design))
 
-    def _plate(self, design: Design, readings: Readings, wild: list[int], step: float) -> LoadPlate:
+    def _plate(
+        self, design: Design, readings: Readings, wild: list[int], levels: Levels
+    ) -> LoadPlate:
         well = self.well
-        levels = levels_of(well, self.loads, step)
         likelihoods = weigh_levels(well, levels, readings, design.pool_sizes)
-        is_fine = step < COARSEST_STEP
-        coarse = partial(self._plate, design, readings, wild, COARSEST_STEP) if is_fine else None
-        return LoadPlate(design, readings, wild, well, levels, likelihoods, coarse)
+
+        def coarse() -> LoadPlate:
+            return self._plate(design, readings, wild, levels_of(well, self.loads, COARSEST_STEP))
+
+        is_fine = levels.step < COARSEST_STEP
+        return LoadPlate(
+            design, readings, wild, well, levels, likelihoods, coarse if is_fine else None
+        )
 
     def copies_in_a_well(self, cts: Floats) -> Floats:
         """With a cutoff, in units of the least that is read before it."""
@@ -163,9 +171,10 @@ class QpcrAssay(BaseAssay):
         return float(_PAIR_SECONDS * pairs * len(levels.copies) / 64)
 
     def _levels(self, design: Design) -> Levels:
-        levels = levels_of(self.well, self.loads, step_for(self.well))
+        well = self.well
+        levels = levels_of(well, self.loads, step_for(well))
         while design.n_pairs * len(levels.copies) > _ROOMY and levels.step < COARSEST_STEP:
-            levels = levels_of(self.well, self.loads, 2 * levels.step)
+            levels = levels_of(well, self.loads, 2 * levels.step)
         if design.n_pairs > (most := _MOST_NUMBERS // len(levels.copies)):
             raise TooLarge(
                 f"{design.n_pairs} item-pool pairs are more than the qpcr assay can decode as one "

@@ -2,6 +2,8 @@
 
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
+from functools import partial
+from itertools import repeat
 
 from app.engine.answer import Answer, Conditions, DecodeOptions, Outcomes
 from app.engine.decode.follow_ups import read_follow_ups
@@ -12,6 +14,7 @@ from app.engine.design import Design
 from app.errors import InvalidInput
 
 _DEFAULTS = DecodeOptions()
+_PLATES_AT_ONCE, _PAIRS_AT_ONCE = 128, 2**20
 
 
 def decode(
@@ -37,12 +40,17 @@ def decode_batch(
     """Each plate's answer, exactly as `decode` gives it."""
     if _has_retests(design, plates, options):
         return [decode(design, plates[0], options)]
-    priors, found = check_options(design, options), []
-    for number, outcomes in enumerate(plates):
-        with _naming_plate(number):
-            plate = prepare(design, outcomes, options, priors)
-        solution = plate.weighed.solve(plate.logits, options.decoder)
-        found.append(answer(design, plate, options, solution))
+    priors = check_options(design, options)
+    found: list[Answer] = []
+    size = min(max(_PAIRS_AT_ONCE // max(design.n_pairs, 1), 1), _PLATES_AT_ONCE)
+    for first in range(0, len(plates), size):
+        group = []
+        for number, outcomes in enumerate(plates[first : first + size], first):
+            with _naming_plate(number):
+                group.append(prepare(design, outcomes, options, priors))
+        given = [(plate.weighed, plate.logits) for plate in group]
+        solutions = options.assay.solve_each(given, options.decoder)
+        found += map(partial(answer, design), group, repeat(options), solutions)
     return found
 
 

@@ -5,7 +5,7 @@ from typing import Literal
 from app.engine.propagation.lane_bp import fits_lanes
 from app.engine.solvers.decoder import TYPICAL_ITERATIONS, Iterative, Opened, Workload
 from app.engine.solvers.solution import Part, Solution, Status
-from app.engine.solvers.solve import accept, leave_at_priors, propagate
+from app.engine.solvers.solve import accept, leave_at_priors, propagate, soft_status
 
 
 class PoolByPool(Iterative):
@@ -35,3 +35,16 @@ class Bp(PoolByPool):
     """Peeling, then belief propagation pool by pool."""
 
     name: Literal["bp"] = "bp"
+
+    def finish(self, plate: Opened, solution: Solution) -> Status:
+        # Where peeling settled nothing, a first pass that is already run is the whole answer.
+        beliefs, is_whole = plate.head_start, plate.unsettled == len(plate.states)
+        if (
+            beliefs
+            and is_whole
+            and not solution.noiseless
+            and plate.problem.evidence.log_weights.any()
+        ):
+            solution.posteriors, solution.iterations = beliefs.posteriors, beliefs.iterations
+            return soft_status(beliefs.settled, solution)
+        return super().finish(plate, solution)

@@ -1,7 +1,7 @@
 """What an assay must provide."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from typing import TYPE_CHECKING, ClassVar, Literal
 
 from app.engine.core.arrays import Flags, Floats, Singles
@@ -74,6 +74,12 @@ class BaseAssay(Options):
 
     @abstractmethod
     def weigh(self, design: Design, readings: Readings) -> WeighedPlate: ...
+
+    def solve_each(
+        self, plates: Sequence[tuple[WeighedPlate, Floats]], decoder: BaseDecoder
+    ) -> list[Solution]:
+        """Plates of one design, with their logits. Each gets just what its own `solve` gives."""
+        return [plate.solve(logits, decoder) for plate, logits in plates]
 
     @abstractmethod
     def draw(self, trials: Trials) -> Floats | Singles:

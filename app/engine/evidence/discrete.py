@@ -49,10 +49,9 @@ class DiscreteAssay(WeightedAssay):
 
     def misfit(self, values: Floats, expected: Floats) -> Floats:
         """The chance of a count at which another outcome is at least twice as likely."""
-        unusual = _tables(self).unusual
-        below, outcomes = expected.astype(np.intp), values.astype(np.intp)
-        lower, upper = (unusual[np.minimum(below + k, len(unusual) - 1), outcomes] for k in (0, 1))
-        return np.asarray((1 - (expected - below)) * lower + (expected - below) * upper)
+        return _between(_tables(self).unusual, values.ravel(), expected.ravel()).reshape(
+            values.shape
+        )
 
     def has_too_many(self, misfits: Flags, values: Floats, expected: Floats, wild: int) -> Flags:
         """In all, or of any one outcome: the matrix may make one error common and another rare."""
@@ -118,6 +117,17 @@ def _fill_columns(chances: Floats, values: Floats, layout: Indexes, weights: Sin
             for k in range(counts):
                 weight = chances[k, outcome] / most
                 weights[row, layout[pool] + k] = weight if weight > least else 0.0
+
+
+@kernel
+def _between(table: Flags, values: Floats, counts: Floats) -> Floats:
+    """The table at each outcome and fractional count, by a straight line between its rows."""
+    found, last = np.empty(len(values)), len(table) - 1
+    for place, count in enumerate(counts):
+        below, outcome = int(count), int(values[place])
+        lower, upper = table[min(below, last), outcome], table[min(below + 1, last), outcome]
+        found[place] = (1 - (count - below)) * lower + (count - below) * upper
+    return found
 
 
 class _Tables(NamedTuple):

@@ -1,13 +1,15 @@
 """Assays whose evidence is a weight for each count of each pool."""
 
 from abc import abstractmethod
+from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import ClassVar
+from typing import ClassVar, cast
 
 import numpy as np
 
 from app.engine.core.arrays import Flags, Floats, Indexes, Singles
 from app.engine.core.jit import kernel
+from app.engine.decoders import Bp
 from app.engine.design import Design, starts
 from app.engine.evidence.assay import BaseAssay, WeighedPlate
 from app.engine.evidence.misfits import FEW_POOLS, are_too_many, fits_nothing, give_up
@@ -15,6 +17,7 @@ from app.engine.evidence.prevalence import estimate_prevalence
 from app.engine.evidence.readings import Readings
 from app.engine.evidence.suspects import expected_counts, name_miscounts, ranked
 from app.engine.propagation.bp import Beliefs
+from app.engine.propagation.first_pass import first_passes
 from app.engine.propagation.lane_evidence import LEAST_LOG_WEIGHT
 from app.engine.propagation.problem import CountEvidence, Problem
 from app.engine.solvers.decoder import BaseDecoder, EvidenceKind, Searching, Workload
@@ -74,6 +77,20 @@ class WeightedAssay(BaseAssay):
         weight_start, values, counts = _spread(readings, self.tops(design, readings))
         terms = self.log_likelihood(values, counts)
         return _gather(readings.start, weight_start, terms, design.pool_sizes)
+
+    def solve_each(
+        self, plates: Sequence[tuple[WeighedPlate, Floats]], decoder: BaseDecoder
+    ) -> list[Solution]:
+        """Most of the time that `bp` takes over a noisy plate is its first pass."""
+        if self.noiseless or not isinstance(decoder, Bp):
+            return super().solve_each(plates, decoder)
+        weighed = cast(Sequence[tuple[CountWeights, Floats]], plates)
+        problems = [plate.problem(logits) for plate, logits in weighed]
+        starts = first_passes(plates[0][0].design, problems, decoder)
+        return [
+            plate.solve(logits, decoder, start)
+            for (plate, logits), start in zip(weighed, starts, strict=True)
+        ]
 
     def takes_first_pass(self, design: Design, decoder: BaseDecoder) -> bool:
         """Graded outcomes do not if they are noiseless, or if other explanations are sought."""

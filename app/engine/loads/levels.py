@@ -56,15 +56,19 @@ def levels_of(well: WellModel, loads: NormalLoads | RecordedLoads, step: float) 
     cts = latest - cycles * np.arange(count)
     shares = loads.shares(np.append(cts[::-1], latest + cycles) - cycles / 2, well.one_copy_ct)
     prior = (1 - _UNEXPECTED) * shares[::-1] / shares.sum() + _UNEXPECTED / count
-    rise = np.log2(1 + 2.0 ** -np.arange(0, _REACH, step)) / step
     return Levels(
         step,
         2 ** ((well.one_copy_ct - cts) * well.gain),
         prior.astype(np.float32),
         np.array([np.ones(count), np.arange(count)], np.float32),
-        rise[rise >= 1].astype(np.int32),
-        (rise % 1).astype(np.float32),
+        *sum_tables(step),
     )
+
+
+def sum_tables(step: float) -> tuple[Indexes, Singles]:
+    """The `rise` and `share` of levels."""
+    rise = np.log2(1 + 2.0 ** -np.arange(0, _REACH, step)) / step
+    return rise[rise >= 1].astype(np.int32), (rise % 1).astype(np.float32)
 
 
 class Likelihoods(NamedTuple):

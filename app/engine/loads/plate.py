@@ -25,6 +25,17 @@ _ESTIMATE_ROUNDS, _ESTIMATE_PASSES = 3, 10
 _ADDITIONS, _ADDITIONS_PER_PAIR = 150_000, 50
 
 
+def prior_odds(logits: Floats) -> Floats:
+    return np.asarray(np.minimum(np.exp(logits), MOST_ODDS))
+
+
+def limits_of(decoder: BaseDecoder) -> tuple[int, float, int]:
+    """As `propagate` takes them."""
+    assert isinstance(decoder, Iterative)
+    budget = decoder.search_budget if isinstance(decoder, Searching) else 0
+    return decoder.max_iterations, float(decoder.damping), budget
+
+
 @dataclass
 class LoadSolution(Solution):
     cts: Floats = field(kw_only=True)
@@ -56,10 +67,7 @@ class LoadPlate(WeighedPlate):
         return float(prevalence)
 
     def solve(self, logits: Floats, decoder: BaseDecoder) -> LoadSolution:
-        assert isinstance(decoder, Iterative)
-        budget = decoder.search_budget if isinstance(decoder, Searching) else 0
-        limits = decoder.max_iterations, float(decoder.damping), budget
-        beliefs = self._propagate(np.minimum(np.exp(logits), MOST_ODDS), limits)
+        beliefs = self._propagate(prior_odds(logits), limits_of(decoder))
         posteriors, certain = beliefs.posteriors, np.isinf(logits)
         posteriors[certain] = logits[certain] > 0
         loads = np.log2(self.levels.copies[0]) + self.levels.step * beliefs.levels
@@ -96,14 +104,11 @@ class LoadPlate(WeighedPlate):
 
     def _doubt(self, misfits: int) -> Finding | None:
         """A reason to think that the plate is not what the assay describes."""
-        values = self.readings.values
-        positives = np.count_nonzero(values)
+        start, values = self.readings
         expected = max(self.well.dropout, self.well.stray) * len(values)
-        if misfits and are_too_many(misfits, positives, expected):
+        if misfits >= FEW_POOLS and are_too_many(misfits, np.count_nonzero(values), expected):
             return fits_nothing(misfits, "one_copy_ct, sigma and efficiency")
-        if positives < FEW_POOLS:
-            return None
-        pooled = values[self.design.pool_sizes[self.readings.pools()] > 1]
+        pooled = values[(self.design.pool_sizes > 1).repeat(start[1:] - start[:-1])]
         if len(pooled) >= FEW_POOLS and pooled.all():
             return stop(
                 "every_pool_amplified",

@@ -11,7 +11,15 @@ from app.engine.core.arrays import Floats, Indexes, Singles
 from app.engine.core.jit import inline, subroutine
 from app.engine.design import Graph
 from app.engine.loads.levels import SILENT, Levels, Likelihoods
-from app.engine.loads.rows import FIRST_FREE, Rows, add_item, copy_row, overlap, start
+from app.engine.loads.rows import (
+    FIRST_FREE,
+    Rows,
+    add_item,
+    add_item_in_place,
+    copy_row,
+    overlap,
+    start,
+)
 from app.engine.loads.vectors import read, total, write, zeros
 from app.engine.propagation.simd import LANES, clip
 
@@ -23,7 +31,7 @@ _UNLIKELY, _UNLIKELY_IN_ALL = 0.01, 0.2
 _SURELY_CLEAN = 0.98
 
 _DEPTH = 32
-MESSAGE, _UNLIKELY_ITEMS, _WITHOUT, _WITH, _TREE = range(FIRST_FREE, FIRST_FREE + 5)
+MESSAGE, _WITH, _TREE = range(FIRST_FREE, FIRST_FREE + 3)
 MEMBERS = _TREE + _DEPTH  # then a row for each member: its chances without this pool
 
 
@@ -48,30 +56,33 @@ class LoadState(NamedTuple):
 Plate = LoadState  # its released name
 
 
-@subroutine
+@inline
+def _other_pair(plate: LoadState, link: int, stop: int, skipped: int) -> int:
+    """An item's pairs rise, so `skipped` is passed with no branch, which could not be foreseen."""
+    if link >= stop:
+        return len(plate.item_pairs)
+    return int(plate.item_pairs[np.uint32(link + (plate.item_pairs[np.uint32(link)] >= skipped))])
+
+
+@inline
 def gather(plate: LoadState, item: int, skipped: int, row: int) -> float:
     """Put the item's chances, by its prior and all pairs but one, in a row. Gives its odds."""
-    rows, graph = plate.rows, plate.graph
+    rows, graph, at = plate.rows, plate.graph, np.uint32(item)
     data, here, width = rows.levels, start(rows, row), rows.width
-    odds, mass, waiting = plate.prior_odds[item], 1.0, -1
-    source, place = plate.levels.prior, 0
+    odds, mass, source, place = plate.prior_odds[at], 1.0, plate.levels.prior, 0
+    first = graph.item_start[at]
+    stop = graph.item_start[np.uint32(item + 1)] - (skipped < len(plate.item_pairs))
     # Two messages at a time, which is as many as float32 has room for.
-    first, stop = graph.item_start[item], graph.item_start[item + 1]
-    for link in range(first, stop + 1):
-        pair = plate.item_pairs[np.uint32(link)] if link < stop else len(plate.item_pairs)
-        if pair == skipped or (link == stop and waiting < 0 and place):
-            continue
-        if waiting < 0 and link < stop:
-            waiting = pair
-            continue
+    for link in range(first, max(stop, first + 1), 2):
         odds, scale, sums = min(odds * mass, MOST_ODDS), 1 / mass, zeros()
-        one, other = pair * width, (waiting if waiting >= 0 else pair) * width
+        one = _other_pair(plate, link, stop, skipped) * width
+        other = _other_pair(plate, link + 1, stop, skipped) * width
         for level in range(0, width, LANES):
             both = read(plate.messages, one + level) * read(plate.messages, other + level)
             product = read(source, place + level) * scale * both
             write(data, here + level, product)
             sums += product
-        source, place, mass, waiting = data, here, total(sums), -1
+        source, place, mass = data, here, total(sums)
     odds = min(odds * mass, MOST_ODDS)
     rows.none[row] = 1 / (1 + odds)
     scale = odds * rows.none[row] / mass
@@ -131,41 +142,39 @@ def _tell_silence(plate: LoadState, pool: int, first: int, size: int, damping: f
 def _tell_load(plate: LoadState, pool: int, first: int, size: int, damping: float) -> float:
     rows, levels = plate.rows, plate.levels
     count, all_clean = _sort_members(plate, size)
-    _add_all(plate, plate.likelihoods.total, pool, count)
-    log_chance = math.log(rows.none[_WITH] * all_clean)
-    if count < size:
-        _tell_unlikely(plate, first, size, count, damping)
-    # Each likely member needs all the others added. Halving shares that work between them.
-    depth = 0
-    while 1 << depth < count:
+    # Each likely member needs all the others added, and so do the unlikely ones, as one more leaf.
+    # Halving shares that work between them.
+    leaves, depth, results = count + 1, 0, MEMBERS + size + 1
+    while 1 << depth < leaves:
         depth += 1
-    plate.additions[0] -= count * (depth + 1)
+    plate.additions[0] -= leaves * depth
     _start_from(rows, plate.likelihoods.total, pool, _TREE + depth)
-    if 0 < count < size:
-        add_item(rows, levels, _TREE + depth, _UNLIKELY_ITEMS)
-    for leaf in range(count):
+    for leaf in range(leaves):
         for height in range(depth - 1, -1, -1):
-            if leaf % (1 << height) == 0:
+            if leaf & (1 << height) - 1 == 0:
                 copy_row(rows, _TREE + height + 1, _TREE + height)
                 other_half = (leaf >> height ^ 1) << height
-                for other in range(other_half, min(other_half + (1 << height), count)):
-                    add_item(rows, levels, _TREE + height, MEMBERS + plate.likely[other])
-        copy_row(rows, _TREE, MEMBERS + size + leaf)
+                for other in range(other_half, min(other_half + (1 << height), leaves)):
+                    add_item_in_place(rows, levels, _TREE + height, MEMBERS + plate.likely[other])
+        copy_row(rows, _TREE, results + leaf)
+    copy_row(rows, _TREE, _WITH)
+    add_item(rows, levels, _WITH, MEMBERS + size)
+    _tell_unlikely(plate, first, size, damping)
     for leaf in range(count):
-        _send(plate, first, plate.likely[leaf], MEMBERS + size + leaf, damping)
-    return log_chance
+        _send(plate, first, plate.likely[leaf], results + leaf, damping)
+    return math.log(rows.none[_WITH] * all_clean)
 
 
 @inline
 def _sort_members(plate: LoadState, size: int) -> tuple[int, float]:
-    """List the likely members, and sum the odds of the rest. Gives the number of the former, and
-    the chance that all of the latter are clean.
+    """List the likely members, and sum the odds of the rest into one more, which ends the list.
+    Gives the number of the former, and the chance that all of the latter are clean.
     """
     rows, count, all_clean = plate.rows, 0, 1.0
-    data, summed = rows.levels, start(rows, _UNLIKELY_ITEMS)
+    data, summed = rows.levels, start(rows, MEMBERS + size)
     for level in range(0, rows.width, LANES):
         write(data, summed + level, zeros())
-    rows.none[_UNLIKELY_ITEMS] = 1.0
+    rows.none[MEMBERS + size] = 1.0
     for member in range(size):
         clean, here = rows.none[MEMBERS + member], start(rows, MEMBERS + member)
         if 1 - clean > min(_UNLIKELY, _UNLIKELY_IN_ALL / size):
@@ -192,22 +201,14 @@ def _start_from(rows: Rows, likelihoods: Singles, pool: int, row: int) -> None:
 
 
 @inline
-def _add_all(plate: LoadState, likelihoods: Singles, pool: int, count: int) -> None:
-    """Fill the rows `_WITHOUT` and `_WITH` the unlikely members."""
-    rows = plate.rows
-    _start_from(rows, likelihoods, pool, _WITHOUT)
-    for place in range(count):
-        add_item(rows, plate.levels, _WITHOUT, MEMBERS + plate.likely[place])
-    copy_row(rows, _WITHOUT, _WITH)
-    add_item(rows, plate.levels, _WITH, _UNLIKELY_ITEMS)
+def _tell_unlikely(plate: LoadState, first: int, size: int, damping: float) -> None:
+    """Each hears what the others explain of the pool, and not what it explains itself.
 
-
-@inline
-def _tell_unlikely(plate: LoadState, first: int, size: int, count: int, damping: float) -> None:
-    """Each hears what the others explain of the pool, and not what it explains itself."""
+    Row `_TREE` has the likely members added, and `_WITH` has the unlikely ones too.
+    """
     rows, data, passed = plate.rows, plate.rows.levels, 0
-    without, both = start(rows, _WITHOUT), start(rows, _WITH)
-    explained = max(rows.none[_WITH] - rows.none[_WITHOUT], 1e-200)
+    without, both = start(rows, _TREE), start(rows, _WITH)
+    explained = max(rows.none[_WITH] - rows.none[_TREE], 1e-200)
     for member in range(size):
         if member == plate.likely[passed]:
             passed += 1
@@ -218,11 +219,11 @@ def _tell_unlikely(plate: LoadState, first: int, size: int, count: int, damping:
             alone = read(data, without + level)
             message = alone + (read(data, both + level) - alone) * others
             write(data, start(rows, MESSAGE) + level, message)
-        rows.none[MESSAGE] = rows.none[_WITHOUT] + others * explained
+        rows.none[MESSAGE] = rows.none[_TREE] + others * explained
         _send(plate, first, member, MESSAGE, damping)
 
 
-@subroutine
+@inline
 def _send(plate: LoadState, first: int, member: int, message: int, damping: float) -> None:
     rows, data, kept = plate.rows, plate.rows.levels, (first + member) * plate.rows.width
     here, there = start(rows, MEMBERS + member), start(rows, message)
@@ -261,7 +262,9 @@ def misfit(plate: LoadState, pool: int) -> float:
         return float(most / chance)  # only a bound, but that saves the sums
     _, size = _gather_members(plate, pool)
     count, _ = _sort_members(plate, size)
-    _add_all(plate, said.plausible, pool, count)
-    plausible = rows.none[_WITH]
-    _add_all(plate, said.total, pool, count)
-    return float(1 - plausible / rows.none[_WITH])
+    _start_from(rows, said.plausible, pool, _TREE)
+    _start_from(rows, said.total, pool, _WITH)
+    for row in (_TREE, _WITH):
+        for leaf in range(count + 1):
+            add_item(rows, plate.levels, row, MEMBERS + plate.likely[leaf])
+    return float(1 - rows.none[_TREE] / rows.none[_WITH])

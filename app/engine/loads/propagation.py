@@ -19,7 +19,8 @@ from app.engine.loads.pool_update import (
     update_pool,
 )
 from app.engine.loads.rows import make_rows, overlap
-from app.engine.propagation.simd import FLUSH_DENORMALS, swap_float_mode
+from app.engine.loads.vectors import aligned, read, write
+from app.engine.propagation.simd import FLUSH_DENORMALS, LANES, swap_float_mode
 
 # A pool is updated again once its items' beliefs have moved this far on average.
 _TOLERANCE, _ROUGH_TOLERANCE = 0.0012, 0.008
@@ -121,12 +122,12 @@ def _plate(graph: Graph, levels: Levels, likelihoods: Likelihoods, prior_odds: F
         levels,
         likelihoods,
         prior_odds.copy(),
-        np.ones((n_pairs + 1, len(levels.copies)), np.float32),
+        aligned((n_pairs + 1) * len(levels.copies), 1.0).reshape(n_pairs + 1, -1),
         prior_odds.copy(),
         np.zeros(n_pools),
         np.zeros(n_pools),
         np.zeros(1),
-        make_rows(levels, MEMBERS + 2 * largest),
+        make_rows(levels, MEMBERS + 2 * (largest + 1)),
         np.empty(largest + 1, np.int32),
         np.empty(largest),
         np.empty(largest),
@@ -184,14 +185,13 @@ def _run_pass(
 
 @inline
 def _copy_messages(source: Singles, target: Singles, first: int, stop: int) -> None:
-    for pair in range(np.uint32(first), np.uint32(stop)):
-        for level in range(source.shape[1]):
-            target[pair, level] = source[pair, level]
+    for place in range(first * source.shape[1], stop * source.shape[1], LANES):
+        write(target, place, read(source, place))
 
 
 @inline
 def _mean_level(plate: LoadState, item: int) -> float:
-    gather(plate, item, -1, MESSAGE)
+    gather(plate, item, len(plate.item_pairs), MESSAGE)
     rows, powers = plate.rows, plate.levels.powers
     return overlap(rows, MESSAGE, powers, rows.width) / max(
         overlap(rows, MESSAGE, powers, 0), 1e-300

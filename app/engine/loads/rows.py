@@ -6,8 +6,8 @@ import numpy as np
 
 from app.engine.core.arrays import Floats, Singles
 from app.engine.core.jit import inline, kernel, subroutine
-from app.engine.loads.levels import Levels
-from app.engine.loads.vectors import read, total, write, zeros
+from app.engine.loads.levels import COARSEST_STEP, Levels, sum_tables
+from app.engine.loads.vectors import aligned, read, sums_downward, sums_upward, total, write, zeros
 from app.engine.propagation.simd import LANES, multiply_add
 
 
@@ -23,13 +23,14 @@ class Rows(NamedTuple):
 
 
 BELOW, ABOVE, SLOPES, FIRST_FREE = range(4)  # the first three rows are for `add_item`
+_USUAL_NEAR, _USUAL_REACH = map(len, sum_tables(COARSEST_STEP))
 
 
 @kernel
 def make_rows(levels: Levels, count: int) -> Rows:
     width = len(levels.copies)
     stride = width + LANES * (2 * len(levels.share) // LANES + 1)
-    return Rows(np.zeros((count + 2) * stride, np.float32), np.zeros(count), width, stride)
+    return Rows(aligned((count + 2) * stride, 0.0), np.zeros(count), width, stride)
 
 
 @inline
@@ -60,18 +61,32 @@ def add_item(rows: Rows, levels: Levels, weights: int, item: int) -> None:
     """Row `weights` is a likelihood by the load in a pool. Make it one by the load of the rest,
     once an item is added whose load has the chances in row `item`.
     """
-    data, width, reach, near = rows.levels, rows.width, len(levels.share), len(levels.rise)
+    _add(rows, levels, weights, item, len(levels.share), len(levels.rise))
+
+
+@inline
+def add_item_in_place(rows: Rows, levels: Levels, weights: int, item: int) -> None:
+    """The same with no call, whose arguments take as long as the sums, on the usual levels."""
+    if levels.step == COARSEST_STEP:
+        _add(rows, levels, weights, item, _USUAL_REACH, _USUAL_NEAR)
+    else:
+        add_item(rows, levels, weights, item)
+
+
+@inline
+def _add(rows: Rows, levels: Levels, weights: int, item: int, reach: int, near: int) -> None:
+    data, width = rows.levels, rows.width
     weight, chance = start(rows, weights), start(rows, item)
     below, above, slopes = start(rows, BELOW), start(rows, ABOVE), start(rows, SLOPES)
+    weaker, stronger = zeros(), zeros()
     for level in range(0, width, LANES):
         slope = read(data, weight + level + 1) - read(data, weight + level)
         write(data, slopes + level, slope * read(data, chance + level))
-    weaker, stronger = np.float32(0), np.float32(0)
-    for level in range(width):
-        top = width - 1 - level
-        weaker += data[np.uint64(chance + level)]
-        stronger += data[np.uint64(chance + top)] * data[np.uint64(weight + top)]
-        data[np.uint64(below + level)], data[np.uint64(above + top)] = weaker, stronger
+        top = width - LANES - level
+        weaker = sums_upward(read(data, chance + level), weaker)
+        stronger = sums_downward(read(data, chance + top) * read(data, weight + top), stronger)
+        write(data, below + level, weaker)
+        write(data, above + top, stronger)
     clean = rows.none[item]
     # A sum is never below its parts, so the weights can be overwritten from the weakest level up.
     for level in range(0, width, LANES):
@@ -97,4 +112,4 @@ def add_item(rows: Rows, levels: Levels, weights: int, item: int) -> None:
                     between, read(data, chance + level + gap), with_stronger
                 )
         write(data, here, with_weaker + with_stronger)
-    rows.none[weights] = clean * rows.none[weights] + stronger
+    rows.none[weights] = clean * rows.none[weights] + data[np.uint64(above)]

@@ -30,6 +30,7 @@ class LaneResults(NamedTuple):
     odds: Singles  # (plates, items)
     iterations: Indexes  # (plates,)
     finished: Flags  # (plates,) the stop rule was met
+    messages: Singles  # (plates, pairs), or with no rows if they are not kept
 
     def beliefs(self, plate: int) -> Beliefs:
         posteriors = posteriors_of(self.odds[plate])
@@ -64,13 +65,16 @@ class LaneDecoder:
             design.graph, decoder, tolerance, weight_start, odds_range, lane_array
         )
 
-    def run(self, evidence: Singles, prior_odds: Singles) -> LaneResults:
+    def run(
+        self, evidence: Singles, prior_odds: Singles, keep_messages: bool = False
+    ) -> LaneResults:
         """`evidence` has a row per plate. `prior_odds` has one too, or a single row for all."""
         plates = len(evidence)
         results = LaneResults(
             np.empty((plates, prior_odds.shape[1]), np.float32),
             np.zeros(plates, np.int32),
             np.zeros(plates, np.bool_),
+            np.empty((plates * keep_messages, len(self._lanes.layered.messages)), np.float32),
         )
         run_lanes(self._lanes, evidence, prior_odds, results)
         return results
@@ -105,6 +109,8 @@ def run_lanes(lanes: Lanes, evidence: Singles, prior_odds: Singles, results: Lan
                 elif results.iterations[plate] >= SLOW:
                     slow |= 1 << lane
         _read_lanes(beliefs, was_active & ~active, results.odds, plate_of)
+        if len(results.messages):
+            _read_lanes(lanes.layered.messages, was_active & ~active, results.messages, plate_of)
     for plate in range(len(evidence) if lanes.tolerance == 0 else 0):
         if not results.finished[plate]:
             level_ties(results.odds[plate])

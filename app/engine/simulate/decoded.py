@@ -12,6 +12,7 @@ from app.engine.evidence.readings import Readings
 from app.engine.evidence.weights import CountWeights
 from app.engine.propagation.lane_bp import LaneResults
 from app.engine.simulate.experiment import Experiment
+from app.engine.simulate.load_trials import usual_load_trials
 from app.engine.simulate.shortcuts import sift
 from app.engine.simulate.trial_lanes import SLICE_SECONDS, lanes_for
 from app.engine.solvers.solution import Solution
@@ -51,6 +52,10 @@ def decode_trials(experiment: Experiment, first: int, stop: int) -> Iterator[Dec
         values = experiment.assay.draw(trials)
         sifted = sift(experiment, lanes, trials, values)
         posteriors, certain, gave_up, iterations = sifted[:4]
+        for row, beliefs in usual_load_trials(experiment, values):
+            even_out(beliefs.posteriors)
+            posteriors[row], iterations[row] = beliefs.posteriors, beliefs.passes
+            gave_up[row], sifted.pending[row] = not beliefs.settled, False
         for rows, solutions in solve_pending(
             experiment, values, sifted.pending, sifted.thorough, sifted.head_starts
         ):

@@ -54,7 +54,7 @@ def _tries(
     counts = np.tile(problem.evidence.low.astype(np.float32), (LANES, 1))
     while True:
         guessed = guess(problem.logits, posteriors, source)
-        odds, iterations, met = lanes.run(counts, np.exp(guessed).astype(np.float32))
+        odds, iterations, met, _ = lanes.run(counts, np.exp(guessed).astype(np.float32))
         pairs = LANES * int(iterations.max()) * len(problem.graph.pool_items)
         fit = (odds[met.argmax()] > 1).view(np.int8) if met.any() else None
         yield fit, STEPS_PER_RUN + pairs // _LANE_PAIRS_PER_STEP

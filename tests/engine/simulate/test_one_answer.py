@@ -85,6 +85,17 @@ def test_sweeps_batches_and_single_decodes_agree_on_weak_designs(name, decoder, 
         np.testing.assert_allclose(found, expected, rtol=0, atol=1e-9)
 
 
+@pytest.mark.parametrize("name", ["binary", "no false positives", "gaussian", "confusion"])
+@pytest.mark.parametrize("settings", [{}, {"damping": 0.3}, {"max_iterations": 4}], ids=str)
+def test_a_batch_on_the_lanes_answers_to_the_last_digit_as_single_decodes_do(name, settings):
+    rng, design = np.random.default_rng(0), kit.regular(96, pool_size=12)
+    plates = [kit.draw_plate(rng, design, 0.04, ASSAYS[name])[1] for _ in range(24)]
+    plates[0][3], plates[5][0] = None, [plates[5][0]] * 2
+    chosen = kit.options(ASSAYS[name], "bp", **settings)
+    batch = [answer.to_json(design) for answer in decode_batch(design, plates, chosen)]
+    assert batch == [decode(design, plate, chosen).to_json(design) for plate in plates]
+
+
 def test_a_sweep_of_bp_breaks_no_tie_by_luck_and_does_not_beat_the_exact_decoder():
     design, prevalence, _ = WEAK["three splits"]
     bp, auto = (
