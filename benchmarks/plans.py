@@ -10,11 +10,7 @@ import time
 from functools import cache
 from pathlib import Path
 
-import numpy as np
-
-from app.engine.answer import DecodeOptions
 from app.engine.assays import BinaryAssay
-from app.engine.decode import decode
 from app.engine.decoders import Auto
 from app.engine.families import Recipe, generate
 from app.engine.simulate import Experiment, SecondRound
@@ -72,7 +68,7 @@ def like_dorfman():
 
 def _classical(recipe, assay, prevalence, positives):
     """Tests per item, sensitivity and specificity, each with the ends of its interval."""
-    rule, design = SecondRound(confirm_positives=True), generate(recipe)
+    rule, design = SecondRound(split_size=1), generate(recipe)
     trials = round(positives / prevalence / design.n_items)
     counts = kit.run(Experiment(design, assay, Auto(), prevalence, 0, rule), trials)
     retests = counts.retests_per_trial()
@@ -113,35 +109,8 @@ def bingroup_others():
         print(*(f"{figure:.4f}" for figure in ours), flush=True)
 
 
-def follow_up():
-    """A lab that posts its retests may be asked for more. This follows every such request."""
-    for given, sensitivity in ((BINARY, 0.97), (QPCR, 0.94)):
-        plan = _row(given, 384, 0.02, sensitivity)
-        assay, design = kit.options(given).assay, generate(plan.generate)
-        trials = Experiment(design, assay, Auto(), 0.02, 1).trials(0, 1000)
-        plates = trials.defectives(), assay.draw(trials), assay.draw(trials.alone())
-        more = found = false = 0
-        for truth, outcomes, alone in zip(*plates, strict=True):
-            retests, asked = [None] * 384, []
-            while True:
-                options = DecodeOptions(assay, Auto(), 0.02, None, plan.confidence, retests)
-                answer = decode(design, outcomes.tolist(), options)
-                if not (wanted := [item for item in answer.retest if retests[item] is None]):
-                    break
-                asked.append(len(wanted))
-                for item in wanted:
-                    retests[item] = float(alone[item])
-            called = np.array(answer.calls) == "positive"
-            more += sum(asked[1:])
-            found, false = found + (called & truth).sum(), false + (called & ~truth).sum()
-        print(
-            f"  followed up: {more / 1000:.1f} more tests a plate, a sensitivity of "
-            f"{found / trials.defectives().sum():.3f}, {false / 1000:.2f} false positives"
-        )
-
-
 if __name__ == "__main__":
-    every = binary, qpcr, like_dorfman, bingroup_dorfman, bingroup_others, follow_up
+    every = binary, qpcr, like_dorfman, bingroup_dorfman, bingroup_others
     parts = {part.__name__: part for part in every}
     for name in sys.argv[1:] or parts:
         parts[name]()

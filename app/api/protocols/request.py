@@ -40,8 +40,10 @@ class ProtocolInput(CommonRules):
         description="A finished plan's id. It gives the design, the assay, the prevalence, "
         "the name, `confidence`, `confirm_positives`, `clearing`, `rounds` and any `sizing`.",
     )
-    scheme: Literal["individual", "dorfman", "array", "optimized"] | None = Field(
-        default=None, description="One of the plan's `alternatives`, in place of its choice."
+    scheme: Literal["individual", "dorfman", "array", "optimized", "three_stage"] | None = Field(
+        default=None,
+        description="One of the plan's `alternatives`, in place of its choice. "
+        "`three_stage` is only for comparison, and is refused.",
     )
 
     @model_validator(mode="after")
@@ -113,6 +115,11 @@ def _planned(service: Service, plan_id: str, scheme: str | None) -> dict[str, An
     if record.status != "finished":
         raise _invalid(f"it is {record.status}, and only a finished plan has a design")
     spec, result = (json.loads(record.fields[name]) for name in ("spec", "result"))
+    if scheme == "three_stage":
+        raise _invalid(
+            "three stages are worked by hand, and are shown only for comparison, so no protocol "
+            "can run them. For first pools that do not overlap, choose the scheme dorfman"
+        )
     if scheme is not None:
         schemes = {each["scheme"]: each for each in result.get("alternatives") or ()}
         if scheme not in schemes:

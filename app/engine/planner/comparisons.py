@@ -9,6 +9,7 @@ from app.engine.planner.curves import confidences_at
 from app.engine.planner.report import Scheme
 from app.engine.planner.selection import (
     BRIEF_CONFIRMATION,
+    CAUTION,
     CONFIRMATION,
     GLANCE,
     LOOK,
@@ -127,7 +128,7 @@ def _three_stages(selection: Selection) -> tuple[Choice, int] | None:
         results = zip(splits, search.run(*probes), strict=True)
         return [Choice.counted(recipe, 0.5, counts) for recipe, counts in results]
 
-    recipe = best(spec, work(splits, spec.seed)).recipe
+    recipe = best(spec, work(splits, spec.seed), CAUTION).recipe
     return work({recipe: splits[recipe]}, search.fresh_seed("by hand"))[0], splits[recipe]
 
 

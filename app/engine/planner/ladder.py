@@ -5,8 +5,16 @@ from typing import NamedTuple
 from app.engine.planner import schemes
 from app.engine.planner.choices import Choice
 from app.engine.planner.comparisons import Outcome
-from app.engine.planner.selection import BRIEF_CONFIRMATION, GLANCE, Effort, Field, Selection
+from app.engine.planner.selection import (
+    BRIEF_CONFIRMATION,
+    GLANCE,
+    LOOK,
+    Effort,
+    Field,
+    Selection,
+)
 from app.engine.planner.sizing import Rung, Sizing
+from app.engine.planner.yardsticks import dorfman_size
 from app.engine.recipe import Recipe
 
 _SPACING = 1.6  # between the sizes
@@ -51,11 +59,18 @@ def _one_pool(selection: Selection) -> Choice:
     """The best size for Dorfman's pools. It is 1 if none saves tests and meets the targets."""
     spec = selection.spec
     sizes = [size for size in schemes.dorfman_sizes(spec, 2) if size < spec.n_items]
-    field: Field = {"dorfman": dict.fromkeys(schemes.even_pools(size, size) for size in sizes)}
-    if field := selection.thin(selection.thin(field, GLANCE, keep=4), _LOOK, keep=4):
-        found = selection.confirm(field, {"dorfman": _CONFIRMATION})["dorfman"]
-        if found.tests_per_item < 1 and not found.shortfall(spec):
-            return found
+    entrants = dict.fromkeys(schemes.even_pools(size, size) for size in sizes)
+    ranked = selection.thin({"dorfman": entrants}, GLANCE, keep=len(sizes)).get("dorfman", {})
+    # A pool that is one too small costs the next size of run a whole test. So those below the size
+    # that is best for a perfect test are tried only if the others lose too many positives.
+    ideal = dorfman_size(spec.prevalence, max(sizes, default=1))
+    for is_small in (False, True):
+        kept = [(r, c) for r, c in ranked.items() if (r.n_items < ideal) == is_small][:3]
+        field = selection.thin({"dorfman": dict(kept)}, LOOK, keep=3)
+        if field and not selection.leader(field)[1].shortfall(spec):
+            found = selection.confirm(field, {"dorfman": BRIEF_CONFIRMATION})["dorfman"]
+            if found.tests_per_item < 1 and not found.shortfall(spec):
+                return found
     return selection.measure([(schemes.individual(1), 0.5, BRIEF_CONFIRMATION)])[0]
 
 

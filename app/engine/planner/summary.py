@@ -9,14 +9,14 @@ def summarise(
     spec: PlanSpec, outcome: str, recipe: Recipe, record: Performance, dorfman: float
 ) -> str:
     design = (
-        f"{recipe.pool_count} pools of up to {recipe.largest_pool} items, "
-        f"with each item in {recipe.pools_per_item}"
+        f"{recipe.pool_count} pools of up to {recipe.largest_pool} samples, "
+        f"with each sample in {recipe.pools_per_item}"
     )
     if recipe.family == "coupled":
         design += f", in a chain of {recipe.item_blocks} blocks"
     advice = ""
     if dorfman < (recipe.pool_count if outcome == "pooled" else spec.n_items):
-        advice = " If you can retest, a plan with rounds set to 2 should need fewer tests."
+        advice = " If you can retest, a plan in two rounds should need fewer tests."
     wrong = (
         f"{_percent(record.failure_rate)} of simulated plates had a wrong call "
         f"(at most {_percent(record.failure_interval[1])})"
@@ -30,14 +30,14 @@ def summarise(
     target = _percent(spec.failure_target)
     if outcome == "individual":
         return (
-            f"Nothing beats testing each item alone: within these limits, no design with fewer "
+            f"Nothing beats testing each sample alone: within these limits, no design with fewer "
             f"than {spec.n_items} pools keeps wrong plates under {target}.{advice}"
         )
-    nearest = "testing each item alone" if recipe.pool_count == spec.n_items else design
+    nearest = "testing each sample alone" if recipe.pool_count == spec.n_items else design
     return (
         f"No design within these limits keeps wrong plates under {target}, and nor does testing "
-        f"each item alone. The nearest is {nearest}: {wrong}. Allow a higher failure rate or more "
-        f"pools per item, or use a more accurate assay.{advice}"
+        f"each sample alone. The nearest is {nearest}: {wrong}. Allow a higher failure rate or "
+        f"more pools per sample, or use a more accurate assay.{advice}"
     )
 
 
@@ -56,11 +56,11 @@ def summarise_two_rounds(spec: PlanSpec, plan: TwoRoundReport) -> str:
         "unreachable": "Nothing within the limits meets both targets. The best to be had is",
     }[plan.outcome]
     sentences.append(
-        f"{opening} {_design(plan)}, decoded with a confidence of {plan.confidence:g}. That takes "
-        f"{plan.expected_tests:.1f} tests for {spec.n_items} samples, {plan.expected_retests:.1f} "
-        f"of them after the first round, in {plan.mean_rounds:.1f} rounds on average. It finds "
-        f"{_share(plan.sensitivity)} of the positives, with {plan.false_positives:.2g} false "
-        "positives a plate."
+        f"{opening} {_design(plan)}, decoded with a confidence of {100 * plan.confidence:g}%. "
+        f"That takes {plan.expected_tests:.1f} tests for {spec.n_items} samples, "
+        f"{plan.expected_retests:.1f} of them after the first round, in {plan.mean_rounds:.1f} "
+        f"rounds on average. It finds {_share(plan.sensitivity)} of the positives, with "
+        f"{plan.false_positives:.2g} false positives a plate."
     )
     if plan.rounds < spec.rounds and plan.scheme != "individual":
         sentences.append(f"More than {plan.rounds} rounds save no tests, so the plan has no more.")

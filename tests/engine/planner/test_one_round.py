@@ -29,7 +29,7 @@ def test_it_says_when_nothing_beats_testing_alone():
         n_items=12, prevalence=0.3, max_pools_per_item=1, max_failure_rate=0.05
     )
     assert (recipe, report.outcome, report.n_pools) == (None, "individual", 12)
-    assert "Nothing beats testing each item alone" in report.summary
+    assert "Nothing beats testing each sample alone" in report.summary
 
 
 def test_limits_that_nothing_meets_give_the_nearest_design():
