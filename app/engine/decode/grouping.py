@@ -34,7 +34,11 @@ class Candidates(NamedTuple):
 @kernel
 def group(candidates: Candidates, graph: Graph, lit: Flags, price: float) -> Indexes:
     """Each candidate's test, counted from 0, or -1. `lit` marks the pools that were positive."""
-    count = len(candidates.items)
+    count, largest = len(candidates.items), 1
+    # No larger than the first round's pools, which keep to the dilution that the lab allows.
+    for pool in range(len(graph.pool_start) - 1):
+        size = graph.pool_start[pool + 1] - graph.pool_start[pool]
+        largest = min(max(largest, size), LARGEST_GROUP)
     members, sizes = np.empty((count, LARGEST_GROUP), np.int32), np.zeros(count, np.int32)
     worth, needed, n_groups = np.zeros(count), np.zeros(count, np.bool_), 0
     for row in range(count):
@@ -44,7 +48,7 @@ def group(candidates: Candidates, graph: Graph, lit: Flags, price: float) -> Ind
             best_gain = max(best_gain, 0.0)  # a group that is not worth its price is not made
         for at in range(max(n_groups - _OPEN_GROUPS, 0), n_groups):
             held = members[at, : sizes[at]]
-            if len(held) == LARGEST_GROUP or not _has_room(candidates, held, row):
+            if len(held) == largest or not _has_room(candidates, held, row):
                 continue
             joined = _worth(candidates, row, len(held) + 1)
             own, rivals = joined, 0

@@ -9,7 +9,6 @@ from app.engine.planner.curves import confidences_at
 from app.engine.planner.report import Scheme
 from app.engine.planner.selection import (
     BRIEF_CONFIRMATION,
-    CAUTION,
     CONFIRMATION,
     GLANCE,
     LOOK,
@@ -113,7 +112,7 @@ def _three_stages(selection: Selection) -> tuple[Choice, int] | None:
     spec, search = selection.spec, selection.search
     recipes = [schemes.even_pools(spec.n_items, size) for size in schemes.dorfman_sizes(spec, 3)]
     splits = {
-        r: _split_size(r.largest_pool, spec.prevalence) for r in recipes if r.largest_pool > 2
+        r: _split_size(r.largest_pool, spec.prevalence) for r in recipes if r.largest_pool > 3
     }
     if not splits:
         return None
@@ -128,7 +127,7 @@ def _three_stages(selection: Selection) -> tuple[Choice, int] | None:
         results = zip(splits, search.run(*probes), strict=True)
         return [Choice.counted(recipe, 0.5, counts) for recipe, counts in results]
 
-    recipe = best(spec, work(splits, spec.seed), CAUTION).recipe
+    recipe = best(spec, work(splits, spec.seed)).recipe
     return work({recipe: splits[recipe]}, search.fresh_seed("by hand"))[0], splits[recipe]
 
 

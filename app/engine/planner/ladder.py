@@ -9,6 +9,7 @@ from app.engine.planner.selection import (
     BRIEF_CONFIRMATION,
     GLANCE,
     LOOK,
+    RETESTING,
     Effort,
     Field,
     Selection,
@@ -71,7 +72,7 @@ def _one_pool(selection: Selection) -> Choice:
             found = selection.confirm(field, {"dorfman": BRIEF_CONFIRMATION})["dorfman"]
             if found.tests_per_item < 1 and not found.shortfall(spec):
                 return found
-    return selection.measure([(schemes.individual(1), 0.5, BRIEF_CONFIRMATION)])[0]
+    return selection.single_testing(1, (0.5, *RETESTING))
 
 
 def _rung(outcome: Outcome, above: Recipe, base: Choice, n_items: int) -> Choice | None:

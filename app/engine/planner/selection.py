@@ -11,6 +11,7 @@ from app.engine.planner.choices import Choice, best, winner
 from app.engine.planner.curves import Curve, confidences_at
 from app.engine.planner.probes import SCREENING_DECODER, Probe, Search, TwoRoundProbe
 from app.engine.planner.report import Scheme
+from app.engine.planner.schemes import individual
 from app.engine.planner.spec import PlanSpec
 from app.engine.recipe import Recipe
 from app.engine.simulate import SecondRound
@@ -28,6 +29,7 @@ GLANCE, LOOK, STUDY = Effort(250, 150, 2.5), Effort(1000, 500, 2.2), Effort(3000
 CONFIRMATION, BRIEF_CONFIRMATION = Effort(12_000, 4400), Effort(4400, 4400)
 # Standard errors to spare when choosing, so that the choice also passes on other trials.
 CAUTION = 1.5
+RETESTING = (0.9, 0.99, 0.999)  # the confidences that single testing is tried at, after 0.5
 _MOST_CONFIRMATIONS = 5
 _FEWEST_TRIALS, _MOST_TRIALS_A_POSITIVE = 8, 12
 _RUNS_DECODER = Auto()
@@ -109,6 +111,11 @@ class Selection:
                     if again[:2] != found[:2] and not again.shortfall(self.spec):
                         waiting[scheme] = again
         return confirmed
+
+    def single_testing(self, n_items: int, confidences: Iterable[float]) -> Choice:
+        """Above a confidence of 0.5 it has retests of its own, which make it more specific."""
+        asked = [(individual(n_items), c, BRIEF_CONFIRMATION) for c in confidences]
+        return best(self.spec, self.measure(asked))
 
     def measure(
         self, asked: Iterable[tuple[Recipe, float, Effort]], attempt: int = 0

@@ -57,7 +57,7 @@ def summarise_two_rounds(spec: PlanSpec, plan: TwoRoundReport) -> str:
     }[plan.outcome]
     sentences.append(
         f"{opening} {_design(plan)}, decoded with a confidence of {100 * plan.confidence:g}%. "
-        f"That takes {plan.expected_tests:.1f} tests for {spec.n_items} samples, "
+        f"That takes {plan.expected_tests:.1f} tests for {_counted(spec.n_items, 'sample')}, "
         f"{plan.expected_retests:.1f} of them after the first round, in {plan.mean_rounds:.1f} "
         f"rounds on average. It finds {_share(plan.sensitivity)} of the positives, with "
         f"{plan.false_positives:.2g} false positives a plate."
@@ -99,18 +99,22 @@ def _range(sizes: list[Size]) -> str:
     if (middle := sizes[len(sizes) // 2]) is not sizes[-1]:
         text += f": {middle.n_items} samples take {middle.expected_tests:.1f} tests"
     if short := [str(size.n_items) for size in sizes[:-1] if not size.meets_target]:
-        text += f". Runs of {' or '.join(short)} samples miss the targets"
+        text += f". These sizes of run miss the targets: {', '.join(short)}"
     return text + "."
 
 
 def _design(plan: Alternative) -> str:
-    pools = f"{plan.n_pools} pools of up to {plan.pool_size} samples"
+    pools = f"{_counted(plan.n_pools, 'pool')} of up to {plan.pool_size} samples"
     return {
         "individual": "single testing",
         "dorfman": f"Dorfman's scheme, with {pools}",
         "array": f"arrays of {plan.generate.rows} by {plan.generate.columns}, in {pools}",
         "optimized": f"{pools}, with each sample in {plan.pools_per_item}",
     }[plan.scheme]
+
+
+def _counted(count: int, noun: str) -> str:
+    return f"{count} {noun}{'s' * (count != 1)}"
 
 
 def _share(share: float) -> str:

@@ -12,6 +12,7 @@ from app.engine.planner.selection import (
     CONFIRMATION,
     GLANCE,
     LOOK,
+    RETESTING,
     STUDY,
     Field,
     Selection,
@@ -25,7 +26,6 @@ _FAR_BEHIND = 1.06  # a scheme that costs this much more than the best gets fewe
 _CLOSE = 1.06
 _WORTH_A_ROUND = 1.01
 _STEPS = 6  # of simulation, that take most of the time of a plan for one size in two rounds
-_RETESTING = (0.9, 0.99, 0.999)  # the confidences at which single testing retests
 
 
 class TwoRoundSearch(Search):
@@ -84,16 +84,12 @@ def _confirmed(selection: Selection, field: Field) -> Outcome:
     close = {s: d for s, d in field.items() if _fewest_tests(selection, {s: d}) <= to_beat}
     field |= selection.thin(close, STUDY, keep=3)
     efforts = {s: CONFIRMATION if s in close else BRIEF_CONFIRMATION for s in field}
-    alone = schemes.individual(spec.n_items)
-    alternatives: dict[Scheme, Choice] = {
-        "individual": selection.measure([(alone, 0.5, BRIEF_CONFIRMATION)])[0]
-    }
+    alone = selection.single_testing(spec.n_items, [0.5])
+    alternatives: dict[Scheme, Choice] = {"individual": alone}
     alternatives |= selection.confirm(field, efforts)
     if all(choice.shortfall(spec) for choice in alternatives.values()):
-        # Single testing with retests of its own may still be specific enough.
-        asked = [(alone, confidence, BRIEF_CONFIRMATION) for confidence in _RETESTING]
-        if not (again := best(spec, selection.measure(asked))).shortfall(spec):
-            alternatives["individual"] = again
+        again = selection.single_testing(spec.n_items, RETESTING)
+        alternatives["individual"] = alone if again.shortfall(spec) else again
     won = winner(spec, list(alternatives.values()))
     scheme = next(scheme for scheme, choice in alternatives.items() if choice is won)
     return Outcome(selection, alternatives, scheme, {})

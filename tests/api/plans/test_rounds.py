@@ -99,3 +99,18 @@ def test_three_stages_by_hand_cannot_be_written_as_a_design(capsys):
     flags = "--n-items 24 --prevalence 0.1 --rounds 3 --scheme three_stage"
     assert main(["plan", *flags.split()]) != 0
     assert "only for comparison" in capsys.readouterr().err
+
+
+def test_a_plan_for_a_range_becomes_a_protocol_whose_runs_get_the_planned_pools(client):
+    asked = {"n_items": 6, "min_items": 4, "prevalence": 0.2, "rounds": 2}
+    asked |= {"max_pool_size": 3, "max_pools_per_item": 1}
+    plan = finish(client, client.post("/v1/plans", json=asked))
+    result = plan["result"]
+    protocol = client.post("/v1/protocols", json={"plan": plan["id"]}).json()
+    assert [size["n_items"] for size in result["sizes"]] == [4, 6]
+    for size in result["sizes"]:
+        samples = [f"R{size['n_items']}-{number}" for number in range(size["n_items"])]
+        run = client.post("/v1/runs", json={"protocol": protocol["id"], "samples": samples}).json()
+        assert (len(run["pools"]), run["confidence"]) == (size["n_pools"], size["confidence"])
+    by_hand = client.post("/v1/protocols", json={"plan": plan["id"], "scheme": "three_stage"})
+    assert "only for comparison" in refusal(by_hand, 422)
