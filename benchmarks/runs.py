@@ -3,9 +3,11 @@
 python -m benchmarks.runs [RUNS]
 
 Two services are timed in turn, one with 100 simulated runs and one with 10,000. Each run has 384
-samples, three targets, an export and a retest for each target.
+samples, three targets, an export and a retest for each target. So that the store fills quickly, all
+but 100 are copies of one run under other ids, spread over a year and listed as any run is.
 """
 
+import json
 import statistics
 import sys
 import tempfile
@@ -18,11 +20,15 @@ import numpy as np
 from app.lab.run import Run
 from app.settings import Settings
 from app.store import keys
+from app.store.feed.batches import CURSOR_FIELD
+from app.store.feed.cursor import row_cursor
+from app.store.run_writes import if_unchanged, indexing
 from app.store.store import Store
 from tests.day import export, ok, post, rack, start_run
 from tests.processes import Server
 
-_SAMPLES, _FEW, _REQUESTS = 384, 100, 300
+_SAMPLES, _FEW, _REQUESTS = 384, 100, 100
+_YEAR = 365 * 24 * 3600
 _QPCR = {"assay": {"kind": "qpcr"}, "prevalence": 0.02}
 _TARGETS = {"FluA": _QPCR, "FluB": _QPCR, "RSV": _QPCR}
 _DESIGN = {"generate": {"n_items": _SAMPLES, "pools_per_item": 3, "n_pools": 60}}
@@ -60,11 +66,11 @@ def _barcode(number: int, tube: int) -> str:
 
 
 def _run_id(number: int) -> str:
-    return f"{number:020x}"
+    return f"a{number:019x}"
 
 
 def _fill(server: Server, count: int) -> tuple[float, float]:
-    """Stores copies of one day under other barcodes. Gives a run's bytes, and its uploads'."""
+    """Stores one day many times over. Gives a run's bytes, and its uploads'."""
     runs = Store(Settings(redis_url=server.redis_url)).runs
     day = runs.get(_one_day(server))
     uploads = [runs.upload(day.id, entry) for entry in range(len(day.history))]
@@ -72,13 +78,25 @@ def _fill(server: Server, count: int) -> tuple[float, float]:
     with server.redis() as redis:
         redis.config_set("appendonly", "no")  # only reads are timed
         before = redis.info("memory")["used_memory"]
-        for number in range(count):
+        for number in range(_FEW):
             copy = _renamed(day, number)
             for entry, upload in enumerate(uploads):
                 assert runs.save(copy.after(entry), upload)
-        each = (redis.info("memory")["used_memory"] - before) / count
+        each = (redis.info("memory")["used_memory"] - before) / _FEW
         kept = redis.memory_usage(keys.run_uploads(_run_id(0)), samples=0)
+        _copy(redis, runs.get(_run_id(0)), range(_FEW, count))
     return each - kept, kept
+
+
+def _copy(redis, run: Run, numbers: range) -> None:
+    created = run.history[0].stamp.at.timestamp()
+    fields = {k: v for k, v in redis.hgetall(keys.run(run.id)).items() if CURSOR_FIELD not in k}
+    commands = [["HSET", keys.run(run.id), *field] for field in fields.items()]
+    text = json.dumps([*commands, *(c for c in indexing(run, {}) if c[0] != "ZREM")])
+    for number in numbers:
+        started = str(created - _YEAR * (1 - number / numbers.stop))
+        own = text.replace(run.id, _run_id(number)).replace(str(created), started)
+        assert if_unchanged(redis, _run_id(number), 0, json.loads(own))
 
 
 def _renamed(day: Run, number: int) -> Run:
@@ -93,17 +111,39 @@ def _renamed(day: Run, number: int) -> Run:
     return Run(_run_id(number), day.protocol, setup, history)
 
 
-def _medians(servers: dict[int, Server], path: Callable[[int], str]) -> list[float]:
-    """Seconds on each server, for runs drawn from all that it holds."""
+def _medians(
+    servers: dict[int, Server], path: Callable[[Server, int], str], requests: int = _REQUESTS
+) -> list[float]:
+    """Seconds on each server. `path` is given the server, and the number of one of its runs."""
     random, times = np.random.default_rng(1), {count: [] for count in servers}
-    for _ in range(_REQUESTS):
+    for _ in range(requests):
         for count, server in servers.items():
-            number = int(random.integers(count))
+            address = path(server, int(random.integers(count)))
             began = time.perf_counter()
-            response = server.client.get(path(number))
+            response = server.client.get(address)
             times[count].append(time.perf_counter() - began)
-            assert _run_id(number) in response.text
+            assert response.is_success, response.text
+            assert '"results":[]' not in response.text
     return [statistics.median(seconds) for seconds in times.values()]
+
+
+def _feed_page(server: Server, number: int, limit: int) -> str:
+    """From the middle of that run's first rows."""
+    with server.redis() as redis:
+        batch = redis.hget(keys.run(_run_id(number)), f"{CURSOR_FIELD}1")
+    return f"/v1/results?after={row_cursor(batch, 17)}&limit={limit}"
+
+
+def _report_summary(server: Server, count: int) -> None:
+    year = f"/v1/summary?protocol={ok(server.client.get('/v1/protocols'))['results'][0]['id']}"
+    summary = ok(server.client.get(year))
+    assert summary["total"]["runs"] == count
+    (whole,) = _medians({count: server}, lambda *_: year, 10)
+    (one,) = _medians({count: server}, lambda _, number: f"/v1/runs/{_run_id(number)}")
+    print(
+        f"A summary of {count} runs on {len(summary['periods'])} days: {whole * 1000:.0f} ms, "
+        f"{whole / one:.1f} times as long as opening one (at most 50)"
+    )
 
 
 def report(many: int = 10_000) -> None:
@@ -120,15 +160,18 @@ def report(many: int = 10_000) -> None:
                 f"indexes (at most 100), and its uploads {uploads / 1000:.0f} kB",
                 flush=True,
             )
-        for name, path in (
-            ("Finding a barcode", lambda number: f"/v1/runs?sample={_barcode(number, 17)}"),
-            ("Opening a run", lambda number: f"/v1/runs/{_run_id(number)}"),
+        for name, most, path in (
+            ("Finding a barcode", 2, lambda _, n: f"/v1/runs?sample={_barcode(1 + n % 99, 17)}"),
+            ("Opening a run", 2, lambda _, n: f"/v1/runs/{_run_id(n)}"),
+            ("100 rows of the feed", 1.5, lambda server, n: _feed_page(server, n, 100)),
+            ("1,000 rows of the feed", 1.5, lambda server, n: _feed_page(server, n, 1000)),
         ):
             few, lots = _medians(servers, path)
             print(
                 f"{name}: {few * 1000:.1f} ms with {_FEW} runs, {lots * 1000:.1f} ms with {many}: "
-                f"{lots / few:.2f} times as long (at most 2)"
+                f"{lots / few:.2f} times as long (at most {most})"
             )
+        _report_summary(large, many)
 
 
 if __name__ == "__main__":

@@ -10,11 +10,13 @@ from app.api.designs import routes as designs
 from app.api.fitting import routes as fitting
 from app.api.plans import routes as plans
 from app.api.protocols import routes as protocols
+from app.api.results import routes as results
 from app.api.runs import change_routes as run_changes
 from app.api.runs import downloads as run_downloads
 from app.api.runs import routes as runs
 from app.api.runs import upload_routes as run_uploads
 from app.api.server import status
+from app.api.summary import routes as summary
 from app.api.surveys import routes as surveys
 from app.api.sweeps import routes as sweeps
 from app.api.thresholds import routes as thresholds
@@ -29,6 +31,8 @@ ROUTERS = (
     run_changes.router,
     runs.router,
     run_downloads.router,
+    results.router,
+    summary.router,
     designs.router,
     design_files.router,
     design_downloads.router,

@@ -14,6 +14,7 @@ from typing import Any
 
 from app.errors import InvalidInput
 from app.store.connection import Connection
+from app.store.feed.batches import raise_heads
 from app.store.formats import FORMAT, LAB_FORMAT, check_format
 from app.store.restore import INDEXES, Conflict, Record, Restorer, hashes_of
 
@@ -109,6 +110,7 @@ def restore(
             count += restorer.restore(record)
         except Conflict as conflict:
             conflicts.append(conflict.detail)
+    raise_heads(redis)
     if conflicts:
         heading = f"restored {count} records, but left these runs as the service has them:"
         raise Conflict("\n  ".join([heading, *conflicts]))

@@ -16,6 +16,7 @@ StorageError = exceptions.RedisError
 # redis-py types every reply as "a value, or an awaitable, of bytes or text", which no caller can
 # use without a cast.
 Connection = Any
+Command = list[str]
 
 # Lua that sets `now` to the server's time in seconds, so that machines' clocks need not agree.
 NOW = "local time = redis.call('TIME'); local now = time[1] + time[2] / 1e6\n"

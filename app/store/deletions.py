@@ -6,10 +6,9 @@ from pydantic import BaseModel, Field
 
 from app.errors import NotFound, quote
 from app.store import keys
-from app.store.connection import Connection
+from app.store.connection import Command, Connection
 from app.store.formats import LAB_FORMAT, check_format
 from app.store.receipts import RECEIPT_SECONDS
-from app.store.run_index import Command
 
 
 class Deletion(BaseModel):

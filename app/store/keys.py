@@ -10,6 +10,12 @@ DESIGNS = "qgt:designs"  # sorted set: design id by creation time
 PROTOCOLS = "qgt:protocols"  # sorted set: protocol id by creation time
 RUN_CHANGES = "qgt:run-changes"  # sorted set: run id by the time of its last entry
 RUN_TERMS = "qgt:run-terms"  # sorted by text: the digest of a barcode or a file, then a run id
+RUN_FIGURES = "qgt:run-figures"  # hash: by run id, what a summary needs. Every indexed run has one
+INDEXING = "qgt:indexing"  # present while the runs of an earlier release are being indexed
+FEED_STREAM = "qgt:feed-stream"  # the name of the stream that this store appends to
+FEED_HEADS = "qgt:feed-heads"  # sorted set: stream by the last position that can be read
+FEED_READ = "qgt:feed-read"  # sorted set: stream by the last position that any client was given
+FEED_EXPIRED = "qgt:feed-expired"  # sorted set: stream by the last position that has expired
 DELETIONS = "qgt:deleted-runs"  # sorted set: run id by when someone deleted it
 ACTIVE = "qgt:active"  # set: the key of each job that is queued or running
 COUNTERS = "qgt:counters"  # hash: totals for the metrics
@@ -41,6 +47,16 @@ def run(run_id: str) -> str:
 def run_uploads(run_id: str) -> str:
     """Hash: what was posted, for each entry of the history."""
     return f"qgt:run-uploads:{run_id}"
+
+
+def run_rows(run_id: str) -> str:
+    """Hash: the run's rows of the feed, by entry and piece."""
+    return f"qgt:run-rows:{run_id}"
+
+
+def feed(stream: str) -> str:
+    """Sorted set: by position, a batch's entry, its number of rows and its run's id."""
+    return f"qgt:feed:{stream}"
 
 
 def deletion(run_id: str) -> str:

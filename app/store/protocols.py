@@ -7,31 +7,36 @@ from typing import NamedTuple
 
 from app.errors import NotFound, quote
 from app.files.cells.wells import Layout, PlateSize, Spot, Well
+from app.lab.monitoring.planned import PlanBasis
 from app.lab.protocol import Protocol
 from app.lab.rules import Rules
 from app.store import keys
 from app.store.connection import Connection
 from app.store.formats import LAB_FORMAT, check_format, dump_design, load_design, pack, unpack
 
-_RECORD = ("format", "created", "protocol", "warnings")
+_RECORD = ("format", "created", "protocol", "warnings", "plan")
 
 
 class ProtocolRecord(NamedTuple):
     protocol: Protocol
     created_at: datetime
     warnings: list[str]
+    plan: PlanBasis | None = None
 
 
 class Protocols:
     def __init__(self, redis: Connection) -> None:
         self._redis = redis
 
-    def put(self, protocol: Protocol, warnings: list[str]) -> tuple[ProtocolRecord, bool]:
-        """Store a protocol, and say whether it is new."""
+    def put(
+        self, protocol: Protocol, warnings: list[str], plan: PlanBasis | None = None
+    ) -> tuple[ProtocolRecord, bool]:
+        """Store a protocol, and say whether it is new. It keeps the first plan that gives it."""
         key, now = keys.protocol(protocol.id), time.time()
         values = LAB_FORMAT, now, dump_protocol(protocol), json.dumps(warnings)
+        planned = [plan.model_dump_json()] if plan else []
         with self._redis.pipeline() as pipe:
-            for name, value in zip(_RECORD, values, strict=True):
+            for name, value in zip(_RECORD, (*values, *planned), strict=False):
                 pipe.hsetnx(key, name, value)
             pipe.zadd(keys.PROTOCOLS, {protocol.id: now}, nx=True)
             *_, created, stored = pipe.hmget(key, _RECORD).execute()
@@ -86,10 +91,11 @@ def load_protocol(text: str) -> Protocol:
 
 
 def _record(stored: list[str]) -> ProtocolRecord:
-    version, created, text, warnings = stored
+    version, created, text, warnings, plan = stored
     check_format(version)
     created_at = datetime.fromtimestamp(float(created), UTC)
-    return ProtocolRecord(load_protocol(text), created_at, json.loads(warnings))
+    basis = PlanBasis.model_validate_json(plan) if plan else None
+    return ProtocolRecord(load_protocol(text), created_at, json.loads(warnings), basis)
 
 
 def _missing(protocol_id: str) -> NotFound:

@@ -7,12 +7,12 @@ from dataclasses import dataclass
 from typing import Any, NamedTuple, get_args
 
 from app.errors import QgtError
-from app.lab.describe import summarise
 from app.store import keys
-from app.store.connection import Connection
+from app.store.connection import Command, Connection
 from app.store.deletions import Deletion, find_deletion, unnoting
-from app.store.run_index import Command, listing, terms_of, unlisting
-from app.store.runs import if_unchanged, load_run
+from app.store.feed.batches import CURSOR_FIELD
+from app.store.run_writes import if_unchanged, indexing, unfinding
+from app.store.runs import load_run
 
 # What a backup holds, in its order, and where the ids of each kind are listed.
 INDEXES = {
@@ -53,8 +53,7 @@ class Record(NamedTuple):
     def listing(self) -> list[Command]:
         """The commands that make it findable."""
         if self.kind == "run":
-            run = load_run(self.id, self.fields)
-            return listing(summarise(run), terms_of(run.setup, run.history))
+            return indexing(load_run(self.id, self.fields), self.fields)
         return [["ZADD", INDEXES[self.kind], str(float(self.fields["created"])), self.id]]
 
 
@@ -86,7 +85,6 @@ class Restorer:
         return bool(commands)
 
     def _bring_run_up_to_date(self, record: Record) -> bool:
-        """Whatever `Runs.save` writes beside an entry must be added to `commands` here too."""
         stored = self.redis.hgetall(keys.run(record.id))
         deletion = find_deletion(self.redis, record.id)
         had, has = int(stored.get("entries", 0)), int(record.fields["entries"])
@@ -107,7 +105,7 @@ class Restorer:
             # The first write must take memory, so that a full server refuses them all.
             commands = [
                 writing[0],
-                *(unlisting(summarise(load_run(record.id, stored)), []) if had else ()),
+                *(unfinding(load_run(record.id, stored)) if had else ()),
                 *writing[1:],
                 *unnoting(record.id),
             ]
@@ -138,7 +136,11 @@ class Restorer:
                 with self.redis.pipeline() as pipe:
                     pipe.hset(staging, mapping=parts).expire(staging, _STAGING_SECONDS).execute()
                 moving = [["RENAME", staging, hashes.parts], ["PERSIST", hashes.parts]]
-            fields = [["HSET", hashes.fields, *field] for field in record.fields.items()]
+            fields = [
+                ["HSET", hashes.fields, name, value]
+                for name, value in record.fields.items()
+                if not name.startswith(CURSOR_FIELD)  # the feed sets those
+            ]
             yield [*fields, *moving, *record.listing()]
         finally:
             self.redis.delete(staging)

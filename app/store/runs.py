@@ -1,6 +1,5 @@
 """Stored runs. An entry of a history is written once, with its upload, and never changed."""
 
-import json
 import time
 from collections.abc import Callable, Mapping
 from contextlib import suppress
@@ -19,20 +18,10 @@ from app.store.connection import Connection
 from app.store.deletions import Deletion, RunDeleted, find_deletion, noting
 from app.store.formats import LAB_FORMAT, check_format, pack, unpack
 from app.store.protocols import dump_protocol, load_protocol
-from app.store.run_index import Command, listing, runs_with, term, terms_of, unlisting
+from app.store.run_index import ALWAYS, Span, fold, runs_with, runs_with_sample, term, within
+from app.store.run_writes import adding, forgetting, if_unchanged, indexing
 
 _EXPIRED_AT_ONCE = 100
-
-# KEYS: the run, its uploads, its note of deletion.
-# ARGV: the entries that it must have, commands as JSON, the upload of a new entry.
-# A full server refuses a script at its first write or not at all, so it is all done or none.
-_IF_UNCHANGED = """
-if (redis.call('HGET', KEYS[1], 'entries') or '0') ~= ARGV[1] then return false end
-if ARGV[3] and redis.call('EXISTS', KEYS[3]) == 1 then return false end
-if ARGV[3] then redis.call('HSET', KEYS[2], ARGV[1], ARGV[3]) end
-for _, command in ipairs(cjson.decode(ARGV[2])) do redis.call(unpack(command)) end
-return true
-"""
 
 
 class Runs:
@@ -60,9 +49,10 @@ class Runs:
         commands = [
             ["HSET", keys.run(run.id), *(part for field in fields.items() for part in field)],
             ["HINCRBY", keys.run(run.id), "bytes", str(sum(map(len, fields.values())))],
-            *(unlisting(summarise(run.after(entry - 1)), []) if entry else ()),
-            *listing(summary, terms_of(None if entry else run.setup, run.history[entry:])),
         ]
+        if entry and not self._redis.hexists(keys.RUN_FIGURES, run.id):
+            commands += indexing(run.after(entry - 1), {})  # an earlier release stored it
+        commands += adding(run)
         return if_unchanged(self._redis, run.id, entry, commands, pack(upload))
 
     def get(self, run_id: str, admit: Callable[[int], None] | None = None) -> Run:
@@ -85,14 +75,31 @@ class Runs:
         sample: str | None = None,
         protocol: str | None = None,
         status: RunStatus | None = None,
+        *,
+        ignore_case: bool = False,
+        created: Span = ALWAYS,
+        updated: Span = ALWAYS,
     ) -> tuple[list[RunSummary], int]:
         """Some of the runs that match, newest first, and how many match in all."""
-        index = keys.run_index(protocol, status)
-        if sample is None:
-            ids = self._redis.zrevrange(index, offset, offset + limit - 1)
-            return self._summaries(ids), self._redis.zcard(index)
-        ids = runs_with(self._redis, term("sample", sample), index)
+        redis, index = self._redis, keys.run_index(protocol, status)
+        if sample is not None:
+            having = runs_with_sample(redis, sample, ignore_case=ignore_case)
+            ids = within(redis, having, keys.RUN_CHANGES, updated)
+        elif updated != ALWAYS:
+            ids = redis.zrangebyscore(keys.RUN_CHANGES, *updated)
+        else:
+            ids = redis.zrevrangebyscore(index, created.last, created.first, offset, limit)
+            return self._summaries(ids), redis.zcount(index, *created)
+        ids = within(redis, set(ids), index, created)
         return self._summaries(ids[offset : offset + limit]), len(ids)
+
+    def spellings(
+        self, run_id: str, barcode: str, admit: Callable[[int], None] | None = None
+    ) -> list[str]:
+        """The run's barcodes that are this one in any letter case."""
+        with suppress(NotFound):
+            return [each for each in self.get(run_id, admit).samples if fold(each) == fold(barcode)]
+        return []
 
     def with_file(self, mark: str, limit: int) -> list[RunSummary]:
         """The latest runs that were sent a file with this checksum, or this likeness."""
@@ -125,8 +132,9 @@ class Runs:
 
     def _remove(self, run: Run, deletion: Deletion | None) -> bool:
         commands = [
-            ["DEL", keys.run(run.id), keys.run_uploads(run.id)],
-            *unlisting(summarise(run), terms_of(run.setup, run.history)),
+            ["DEL", keys.run_uploads(run.id), keys.run_rows(run.id)],
+            *forgetting(run, expired=deletion is None or deletion.expired),
+            ["DEL", keys.run(run.id)],
             *(noting(run.id, deletion) if deletion else ()),
         ]
         return if_unchanged(self._redis, run.id, len(run.history), commands)
@@ -152,14 +160,6 @@ class Runs:
         for version, _ in rows:
             check_format(version)
         return [RunSummary.model_validate_json(summary) for _, summary in rows]
-
-
-def if_unchanged(
-    redis: Connection, run_id: str, entries: int, commands: list[Command], *upload: str
-) -> bool:
-    """Run the commands as one, if the run has that many entries. A deleted run takes no upload."""
-    names = keys.run(run_id), keys.run_uploads(run_id), keys.deletion(run_id)
-    return bool(redis.eval(_IF_UNCHANGED, 3, *names, entries, json.dumps(commands), *upload))
 
 
 def load_run(

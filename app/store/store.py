@@ -6,8 +6,11 @@ from app.settings import Settings
 from app.store.cache import Cache
 from app.store.connection import connect, durability_faults
 from app.store.designs import Designs
+from app.store.feed.pages import Feed
+from app.store.figures import Figures
 from app.store.jobs import Jobs
 from app.store.leases import ActiveJob
+from app.store.migration import Migration
 from app.store.protocols import Protocols
 from app.store.queues import Tickets
 from app.store.receipts import Receipts
@@ -24,6 +27,9 @@ class Store:
         self.designs = Designs(self._redis)
         self.protocols = Protocols(self._redis)
         self.runs = Runs(self._redis, settings.run_ttl_seconds, settings)
+        self.feed = Feed(self._redis)
+        self.figures = Figures(self._redis)
+        self.migration = Migration(self._redis)
         self.receipts = Receipts(self._redis)
         self.cache = Cache(self._redis, settings.cache_ttl_seconds)
         self.tickets = Tickets(self._redis)
@@ -37,6 +43,7 @@ class Store:
         """Every chore is tried, though another fails: on a full server, those that write do."""
         with ExitStack() as chores:  # which runs them from the last to the first
             chores.callback(compact_daily, self._redis)
+            chores.callback(self.migration.advance)
             chores.callback(reconcile, self._redis, self.tickets)
             chores.callback(make_room, self._redis)
             self.runs.expire()

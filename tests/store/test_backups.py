@@ -8,33 +8,21 @@ from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 
-from app.cli.main import main
 from app.store import backup, keys
 from app.store.formats import pack
 from tests.bodies import refusal
 from tests.day import called, ok, outcomes, post, rack, start_run
-from tests.processes import Server
 
 
-@pytest.fixture(scope="module")
-def server(tmp_path_factory):
-    with Server(tmp_path_factory.mktemp("backups"), QGT_NAMED_KEYS="the head:admin:key") as it:
-        it.client.headers["Authorization"] = "Bearer key"
-        yield it.wait_until_ready()
+@pytest.fixture
+def server(own_server):
+    return own_server
 
 
 @pytest.fixture
 def client(server):
     wipe(server)
     return server.client
-
-
-@pytest.fixture
-def qgt(server, tmp_path):
-    def run(command, name, *flags):
-        return main([command, str(tmp_path / name), "--data-dir", str(server.data_dir), *flags])
-
-    return run
 
 
 def wipe(server):

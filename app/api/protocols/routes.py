@@ -1,5 +1,6 @@
 """Stored protocols."""
 
+import json
 from dataclasses import replace
 from datetime import UTC, datetime
 from typing import Annotated, Self
@@ -12,6 +13,7 @@ from app.api.bodies.json_route import JsonRoute
 from app.api.bodies.paging import Page, Paging
 from app.api.protocols.request import ProtocolInput
 from app.api.service import Service, ServiceDep
+from app.lab.monitoring.planned import PlanBasis
 from app.lab.positions import position_of
 from app.lab.protocol import weaknesses
 from app.lab.rules import Rules
@@ -35,13 +37,14 @@ class ProtocolSummary(Rules):
     n_items: int
     n_pools: int
     warnings: list[str] = Field(description="Weaknesses that will cause retests or errors.")
+    plan: PlanBasis | None = Field(default=None, description="The plan that it was made from.")
 
     @classmethod
     def of(cls, record: ProtocolRecord, **more: object) -> Self:
         protocol, design = record.protocol, record.protocol.design
         facts = {"design_id": design.id, "n_items": design.n_items, "n_pools": design.n_pools}
         stored = {"id": protocol.id, "created_at": record.created_at, "warnings": record.warnings}
-        return cls.model_validate(dict(protocol.rules) | facts | stored | more)
+        return cls.model_validate(dict(protocol.rules, plan=record.plan) | facts | stored | more)
 
 
 class ProtocolPool(BaseModel):
@@ -68,6 +71,15 @@ def _in_full(record: ProtocolRecord) -> StoredProtocol:
         for label, spot, items in placed
     ]
     return StoredProtocol.of(record, pools=pools)
+
+
+def _plan_of(service: Service, body: ProtocolInput) -> PlanBasis | None:
+    if body.plan is None:
+        return None
+    fields = service.store.jobs.get("plan", body.plan, "spec", "result").fields
+    return PlanBasis.of(
+        body.plan, json.loads(fields["spec"]), json.loads(fields["result"]), body.scheme
+    )
 
 
 def find_protocol(service: Service, protocol_id: str) -> ProtocolRecord:
@@ -98,7 +110,7 @@ async def create_protocol(
         protocol, warnings = body.resolve(service)
         service.wait_for_kernels()
         warnings += weaknesses(protocol)
-        record, created = service.store.protocols.put(protocol, warnings)
+        record, created = service.store.protocols.put(protocol, warnings, _plan_of(service, body))
         response.status_code = 201 if created else 200
         response.headers["Location"] = f"/v1/protocols/{protocol.id}"
         return _in_full(record)

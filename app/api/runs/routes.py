@@ -3,19 +3,19 @@
 from typing import Annotated
 
 from fastapi import APIRouter, Path, Query, Response
-from pydantic import BaseModel, Field
+from pydantic import BaseModel
 
 from app.api import examples
-from app.api.bodies.paging import Page, PagingQuery
+from app.api.bodies.paging import Page
 from app.api.caller import current_caller
 from app.api.runs.recorder import RecorderDep, etag
+from app.api.runs.search import FoundRun, RunQuery
 from app.api.service import ServiceDep
 from app.errors import NotFound
 from app.lab.describe import describe
 from app.lab.explain import explain
-from app.lab.record import RunStatus
 from app.lab.run import Run
-from app.lab.views import RunSummary, RunView, SampleView
+from app.lab.views import RunView, SampleView
 
 router = APIRouter(prefix="/v1/runs", tags=["Runs"])
 
@@ -29,12 +29,6 @@ RunId = Annotated[
 Entry = Annotated[
     int, Path(ge=0, description="Counts from 0.", openapi_examples={"first": {"value": 0}})
 ]
-
-
-class RunQuery(PagingQuery):
-    sample: str | None = Field(default=None, description="A barcode, exactly as it was given.")
-    status: RunStatus | None = None
-    protocol: str | None = Field(default=None, description="A protocol's id.")
 
 
 def answer(view: BaseModel, status: int = 200) -> Response:
@@ -55,10 +49,10 @@ def as_of(run: Run, entry: int) -> Run:
 
 
 @router.get("", summary="Find runs")
-async def list_runs(query: Annotated[RunQuery, Query()], service: ServiceDep) -> Page[RunSummary]:
-    """Newest first."""
-    found, total = await service.run(lambda: service.store.runs.find(**dict(query)))
-    return Page[RunSummary].of(found, total, query)
+async def list_runs(query: Annotated[RunQuery, Query()], service: ServiceDep) -> Page[FoundRun]:
+    """Newest first. A run must match every filter that is given."""
+    found, total = await service.run(lambda: query.find(service))
+    return Page[FoundRun].of(found, total, query)
 
 
 @router.get("/{run_id}", response_model=RunView, summary="Read a run")

@@ -1,0 +1,1 @@
+"""The feed of released calls over HTTP."""

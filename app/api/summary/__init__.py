@@ -1,0 +1,1 @@
+"""The summary of many runs over HTTP."""

@@ -1,0 +1,1 @@
+"""Many runs summed up, and what in them calls for a look."""
