@@ -59,10 +59,10 @@ class Limits(BaseModel):
             )
 
     def check_design(self, n_items: int, n_pools: int, n_pairs: int, largest_pool: int) -> None:
-        self.check("max_items", n_items, "items")
+        self.check("max_items", n_items, "samples")
         self.check("max_pools", n_pools, "pools")
-        self.check("max_pairs", n_pairs, "item-pool pairs")
-        self.check("max_pool_size", largest_pool, "items in one pool")
+        self.check("max_pairs", n_pairs, "sample-pool pairs")
+        self.check("max_pool_size", largest_pool, "samples in one pool")
 
     def check_wells(self, replicates: Sequence[int]) -> None:
         """For one upload to a run, given how many wells each pool, sample or control has in it."""

@@ -17,8 +17,8 @@ def _named(**examples: tuple[str, dict[str, Any]]) -> dict[str, Any]:
 
 
 DESIGNS = _named(
-    indexes=("Pools as lists of item indexes", {"pools": _POOLS, "name": "Eight items"}),
-    labels=("Pools and items by label", {"pools": _LABELLED}),
+    indexes=("Pools as lists of sample indexes", {"pools": _POOLS, "name": "Eight samples"}),
+    labels=("Pools and samples by label", {"pools": _LABELLED}),
     matrix=("A matrix, one row per pool", {"matrix": [[1, 1, 0], [0, 1, 1]]}),
     generate=("Generated from a seed", {"generate": _RECIPE}),
 )

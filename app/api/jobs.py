@@ -33,8 +33,10 @@ class Job(BaseModel):
     progress: float = Field(description="From 0 to 1.")
     error: str | None = Field(description="Why the job failed.")
     created_at: datetime
-    engine_version: int = Field(description="Results of one version are the same every time.")
-    name: str | None = Field(default=None, description="A plan's, if it was given one.")
+    engine_version: int = Field(
+        description="One version of the engine always gives the same results."
+    )
+    name: str | None = Field(default=None, description="A plan's name, if it was given one.")
 
 
 # Whole, or in pieces that are read as they are sent. Taking a piece blocks.

@@ -10,12 +10,13 @@ def add_parser(commands: Commands) -> None:
     parser = commands.add_parser(
         "threshold",
         help="find the highest prevalence that a regular design can decode",
-        description="Print, as JSON, the highest prevalence up to 0.5 at which peeling, BP and any "
-        "decoder at all can decode exact counts, as the items grow without limit.",
+        description="Print, as JSON, the highest prevalence at which exact counts of very many "
+        "samples can be decoded: by peeling, by belief propagation, and by any decoder at all. "
+        "Each figure is at most 0.5.",
     )
     for flag, text in (
-        ("--pools-per-item", "the pools that each item is in"),
-        ("--pool-size", "the items in each pool"),
+        ("--pools-per-item", "the pools that each sample is in"),
+        ("--pool-size", "the samples in each pool"),
     ):
         parser.add_argument(flag, type=int, required=True, metavar="N", help=text)
     parser.set_defaults(run=run)

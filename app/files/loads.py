@@ -15,7 +15,8 @@ from app.limits import Limits
 
 class LoadsOptions(CtOptions):
     column: str | None = Field(
-        default=None, description="The heading or number of the Cts. Default: the one so headed."
+        default=None,
+        description="The heading or number of the Cts. Default: the column headed Ct or Cq.",
     )
 
 
@@ -37,7 +38,10 @@ def read_loads(data: bytes, options: LoadsOptions, limits: Limits) -> LoadsFile:
     if options.target and not file.targets:
         raise invalid(f"target: {quote(options.target)} was asked for, but the file names none")
     if len(cts := thinned(list(found))) < len(found):
-        message = f"Kept {len(cts)} of the {len(found)} Cts, evenly spread by rank."
+        message = (
+            f"Kept {len(cts)} of the {len(found)} Cts, spread evenly from the earliest to the "
+            "latest."
+        )
         findings.append(note("positives_thinned", message))
     if len(cts) < ENOUGH_POSITIVES:
         message = f"{counted(len(cts), 'Ct')} can only hint at the loads that you will meet."

@@ -48,7 +48,7 @@ def one_error(message: str) -> GetPydanticSchema:
 _Outcome = StrictInt | StrictFloat | StrictBool | StrictStr | None
 PoolResultInput = Annotated[
     _Outcome | Annotated[list[_Outcome], FAIL_FAST],
-    one_error("should be an outcome, null, or a list of repeated outcomes"),
+    one_error("should be a result, `null` for no result, or a list of repeated results"),
 ]
 
 

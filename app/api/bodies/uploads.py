@@ -54,7 +54,10 @@ class Upload(NamedTuple):
         except InvalidInput as error:
             one_line = self.body and b"\n" not in self.body and b"\r" not in self.body
             if one_line and self.content_type.startswith("application/x-www-form-urlencoded"):
-                hint = "The body is one line: `curl -d` drops line ends, `--data-binary` keeps them"
+                hint = (
+                    "The body is one line. `curl -d` drops line ends, so send a file with "
+                    "`--data-binary`"
+                )
                 raise InvalidInput(
                     f"{error.detail}. {hint}", code=error.code, choices=error.choices
                 ) from None

@@ -96,7 +96,7 @@ async def decode_file(
 async def preview(
     query: Annotated[ResultsOptions, Query()], upload: UploadDep, service: ServiceDep
 ) -> Preview:
-    """The choices for `column`, `target` and the like. It needs no design, and stores nothing."""
+    """Lists the choices for `column` and `target`. It needs no design, and stores nothing."""
 
     def work() -> Preview:
         with upload.opened(query) as (data, options), service.turn(light=is_light(data)):

@@ -50,7 +50,7 @@ async def download_design(
 async def download_picklist(
     design_id: DesignId, query: Annotated[PicklistOptions, Query()], service: ServiceDep
 ) -> Response:
-    """Every format puts an item or a pool in the same well, and uses its robot's own units."""
+    """Every format puts a sample or a pool in the same well, and uses its robot's own units."""
 
     def work() -> Response:
         design = service.design(design_id)

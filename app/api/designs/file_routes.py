@@ -19,7 +19,9 @@ router = APIRouter(prefix="/v1/designs", tags=["Files"])
 
 
 class ImportQuery(DesignOptions):
-    name: Name | None = Field(default=None, description="For lists and legends. No part of an id.")
+    name: Name | None = Field(
+        default=None, description="For lists and legends. It does not change the id."
+    )
 
 
 class ImportedDesign(StoredDesign):

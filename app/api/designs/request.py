@@ -25,7 +25,7 @@ from app.engine.recipe import Recipe
 from app.errors import InvalidInput
 from app.limits import Limits
 
-_Member = Annotated[Integer | StrictStr, one_error("should be an item's index or label")]
+_Member = Annotated[Integer | StrictStr, one_error("should be a sample's index or label")]
 _Pool = Annotated[list[_Member], FAIL_FAST]
 _Pools = Annotated[
     Annotated[list[_Pool], FAIL_FAST, AS_LIST] | Annotated[dict[str, _Pool], FAIL_FAST, AS_OBJECT],
@@ -47,17 +47,19 @@ class DesignInput(Body):
 
     pools: _Pools | None = Field(
         default=None,
-        description="Each pool's items, as indexes from 0 or as labels. An object's keys label "
+        description="Each pool's samples, as indexes from 0 or as labels. An object's keys label "
         "the pools.",
     )
     matrix: _Matrix | None = Field(default=None, description="0s and 1s, one row per pool.")
     generate: Recipe | None = None
     id: str | None = Field(default=None, description="A stored design's id.")
     n_items: Annotated[Integer, Field(ge=1)] | None = Field(
-        default=None, description="With `pools`. The default is the highest index plus one."
+        default=None,
+        description="The number of samples, with `pools`. The default is the highest index "
+        "plus one.",
     )
     items: Labels | None = Field(
-        default=None, description="The items' labels, in order. By default, as they first appear."
+        default=None, description="The samples' labels, in order. By default, as they first appear."
     )
     pool_labels: Labels | None = Field(default=None, description="The pools' labels, in order.")
 
@@ -110,7 +112,7 @@ class DesignInput(Body):
         limits.check_design(n_items, len(sizes), sum(sizes), max(sizes, default=0))
         kinds = set(map(type, chain.from_iterable(lists)))
         if len(kinds) > 1:
-            raise _invalid("pools mixes item indexes and item labels: use one or the other")
+            raise _invalid("pools mixes sample indexes and sample labels: use one or the other")
         if isinstance(pools, list) and str not in kinds:
             return Design.from_pools(pools, self.n_items, self.items, self.pool_labels)
         if isinstance(pools, list):
@@ -126,7 +128,7 @@ class DesignInput(Body):
                 raise _invalid("pool_labels must list each key of pools once")
             design = Design.from_pools([pools[p] for p in order], self.n_items, self.items, order)
         if self.n_items not in (None, design.n_items):
-            raise _invalid(f"n_items is {self.n_items}, but {design.n_items} items have labels")
+            raise _invalid(f"n_items is {self.n_items}, but {design.n_items} samples have labels")
         return design
 
     def _labelled(self, design: Design) -> Design:
@@ -137,7 +139,9 @@ class DesignInput(Body):
 class NamedDesignInput(DesignInput):
     """Give one of `pools`, `matrix`, `generate` and `id`."""
 
-    name: Name | None = Field(default=None, description="For lists and legends. No part of an id.")
+    name: Name | None = Field(
+        default=None, description="For lists and legends. It does not change the id."
+    )
 
 
 def check_recipe(limits: Limits, recipe: Recipe) -> None:

@@ -25,7 +25,7 @@ router = APIRouter(prefix="/v1/designs", tags=["Designs"], route_class=JsonRoute
 DesignId = Annotated[
     str,
     Path(
-        description="A stored design's id, or `example` for a built-in one of eight items.",
+        description="A stored design's id, or `example` for a built-in one of eight samples.",
         openapi_examples={"built-in": {"value": examples.DESIGN_ID}},
     ),
 ]
@@ -37,8 +37,8 @@ class DesignSummary(BaseModel):
     created_at: datetime
     n_items: int
     n_pools: int
-    rate: float = Field(description="Pools per item tested.")
-    four_cycles: int = Field(description="How often two items share two pools.")
+    rate: float = Field(description="The number of pools over the number of samples.")
+    four_cycles: int = Field(description="How often two samples share two pools.")
     warnings: list[str] = Field(description="Weaknesses that will cause retests or errors.")
 
     @classmethod
@@ -47,7 +47,7 @@ class DesignSummary(BaseModel):
 
 
 class StoredDesign(DesignSummary):
-    pools: list[list[int]] = Field(description="Each pool's items, as indexes from 0.")
+    pools: list[list[int]] = Field(description="Each pool's samples, as indexes from 0.")
     items: list[str] | None
     pool_labels: list[str] | None
 

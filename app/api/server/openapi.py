@@ -10,11 +10,12 @@ from app.api.server.problems import MEDIA_TYPE, Problem
 
 DESCRIPTION = """\
 Mix samples into pools, test the pools, and post the results: the service says which samples are
-defective, how sure that is, and what to retest. It is not a validated diagnostic device.
+positive, how sure that is, and what to retest. It is not a validated diagnostic device.
 
 Start with **POST /v1/decode**: press *Try it out*, then *Execute*.
 
-- An integer that names an item or a pool is an index from 0. A string is a label, kept as typed.
+- In field names, an `item` is a sample, an `outcome` is a result, and `defective` means positive.
+- An integer that names a sample or a pool is an index from 0. A string is a label, kept as typed.
 - Unknown fields are refused, and so are options that the chosen assay or decoder does not use.
 - An error has a stable `code`, and a `detail` that gives the cause and the place.
 - Long work answers 202. Read its `Location`, or follow `/events` under it.
@@ -30,7 +31,10 @@ TAGS = [
     {"name": "Prevalence", "description": "Estimates from surveys whose pools do not overlap."},
     {"name": "Plans", "description": "The design with the fewest tests that meets a target."},
     {"name": "Sweeps", "description": "Error rates by simulation."},
-    {"name": "Thresholds", "description": "What regular designs can decode as they grow."},
+    {
+        "name": "Thresholds",
+        "description": "The highest prevalence that a very large design can decode.",
+    },
     {"name": "Status", "description": "For operators."},
 ]
 

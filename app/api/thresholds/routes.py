@@ -41,9 +41,10 @@ async def create_threshold(
     degrees: Annotated[Degrees, Body(openapi_examples=_EXAMPLES)],
     service: ServiceDep,
 ) -> Response:
-    """The highest prevalence at which peeling, BP and any decoder at all can decode exact counts.
+    """The highest prevalence that peeling, belief propagation and any decoder can decode.
 
-    These are limits for very many items, which shorter designs fall short of. It takes seconds.
+    These are limits for exact counts of very many samples, which smaller designs fall short of.
+    It takes seconds.
     """
     return await service.run(lambda: submit_once(service, "threshold", degrees, {}, _view))
 

@@ -17,16 +17,16 @@ def by_item(
         if design.items is None and given:
             raise refusal(
                 field,
-                "the design has no item labels, so give a list in item order, "
-                "with null for the other items",
+                "the design has no sample labels, so give a list in sample order, with `null` for "
+                "the other samples",
             )
         index = {label: item for item, label in enumerate(design.items or ())}
         for label in given:
             if label not in index:
-                raise refusal(field, f"the design has no item {quote(label)}")
+                raise refusal(field, f"the design has no sample {quote(label)}")
         return {index[label]: value for label, value in given.items() if value is not None}
     if len(given) != design.n_items:
-        raise refusal(field, f"there are {len(given)}, but the design has {design.n_items} items")
+        raise refusal(field, f"there are {len(given)}, but the design has {design.n_items} samples")
     return {item: value for item, value in enumerate(given) if value is not None}
 
 

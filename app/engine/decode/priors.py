@@ -18,8 +18,8 @@ def check_options(design: Design, options: DecodeOptions) -> Floats | None:
     check_pairing(options.decoder, options.assay)
     if options.prevalence is not None and not 0 < options.prevalence < 1:
         raise InvalidInput(
-            f"prevalence: {quote(options.prevalence)} is not strictly between 0 and 1; "
-            "for items whose state is known, give priors of 0 or 1"
+            f"prevalence: {quote(options.prevalence)} is not strictly between 0 and 1; for "
+            "samples whose state is known, give priors of 0 or 1"
         )
     if not 0.5 <= options.confidence <= 1:
         raise InvalidInput(f"confidence: {quote(options.confidence)} is not from 0.5 to 1")
@@ -35,7 +35,7 @@ def check_options(design: Design, options: DecodeOptions) -> Floats | None:
     for item, prior in by_item(design, options.priors, "priors").items():
         if not 0 <= prior <= 1:
             name = quote(design.item_name(item))
-            raise refusal("priors", f"item {name}: {quote(prior)} is not from 0 to 1")
+            raise refusal("priors", f"sample {name}: {quote(prior)} is not from 0 to 1")
         priors[item] = prior
     return priors
 

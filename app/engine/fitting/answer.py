@@ -35,7 +35,7 @@ class PoolAgreement(BaseModel):
     detected: int
     mean_shift: float | None = Field(description="Cycles from the single Ct to the pool's.")
     agreement: float = Field(description="The share of the pools that amplified.")
-    agreement_interval: tuple[float, float] = Field(description="Wilson's, at 95%.")
+    agreement_interval: tuple[float, float] = Field(description="Wilson's 95% interval.")
     expected_agreement: float | None = Field(
         description="The share of `positives` that `assay` expects such a pool to detect."
     )

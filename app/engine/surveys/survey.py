@@ -33,7 +33,9 @@ class Accuracy(Options):
     specificity: float = Field(
         default=1, gt=0, le=1, description="The chance that a pool with none tests negative."
     )
-    confidence: float = Field(default=0.95, ge=0.5, le=0.9999, description="Of the interval.")
+    confidence: float = Field(
+        default=0.95, ge=0.5, le=0.9999, description="The confidence level of the interval."
+    )
 
     @model_validator(mode="after")
     def _better_than_chance(self) -> Self:

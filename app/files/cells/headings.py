@@ -5,6 +5,7 @@ import unicodedata
 from typing import Literal
 
 Side = Literal["pools", "items"]
+NOUNS: dict[Side, str] = {"pools": "pool", "items": "sample"}  # as messages name them
 
 _POOL = "pool|test"
 _ITEM = "sample|item|specimen|patient|individual|subject|member"

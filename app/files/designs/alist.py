@@ -42,8 +42,8 @@ def read_alist(text: str, limits: Limits) -> Draft:
         if not line:
             raise invalid(f"the alist is cut short: it ends at line {number}, before {what}")
         words = line.split()
-        if stray := next((word for word in words if not _NUMBER.fullmatch(word)), None):
-            raise invalid(f"alist line {number}: {quote(stray)} is not a whole number")
+        if wrong := next((word for word in words if not _NUMBER.fullmatch(word)), None):
+            raise invalid(f"alist line {number}: {quote(wrong)} is not a whole number")
         values = [value for value in map(int, words) if value or not padded]
         if len(values) != count:
             raise invalid(f"alist line {number} has {len(values)} numbers for {what}, not {count}")
@@ -56,19 +56,20 @@ def read_alist(text: str, limits: Limits) -> Draft:
     n_items, n_pools = take("the sizes", 2, 10**10)
     limits.check_design(n_items, n_pools, 0, 0)
     take("the largest degrees", 2, 10**10)
-    item_degrees = take("the items' degrees", n_items, n_pools)
+    item_degrees = take("the samples' degrees", n_items, n_pools)
     pool_sizes = take("the pools' sizes", n_pools, n_items)
-    limits.check("max_pairs", max(sum(item_degrees), sum(pool_sizes)), "item-pool pairs")
+    limits.check("max_pairs", max(sum(item_degrees), sum(pool_sizes)), "sample-pool pairs")
     by_item = [
-        [pool - 1 for pool in take(f"item {item}'s pools", degree, n_pools, padded=True)]
+        [pool - 1 for pool in take(f"sample {item}'s pools", degree, n_pools, padded=True)]
         for item, degree in enumerate(item_degrees, 1)
     ]
     pools = transposed(by_item, n_pools)
     for pool, size in enumerate(pool_sizes):
-        listed = take(f"pool {pool + 1}'s items", size, n_items, padded=True)
+        listed = take(f"pool {pool + 1}'s samples", size, n_items, padded=True)
         if sorted(item - 1 for item in listed) != pools[pool]:
             raise invalid(
-                f"alist line {number}: pool {pool + 1}'s items disagree with the items' own lines"
+                f"alist line {number}: pool {pool + 1}'s samples disagree with the samples' own "
+                "lines"
             )
     if extra := next(lines, None):
         raise invalid(f"alist line {extra[0]} comes after the last pool")

@@ -20,21 +20,24 @@ def check_lists(design: Design, options: DesignOptions) -> list[str]:
         for labels in (items, pools):
             if _may_be_lists(labels):
                 raise ambiguous(
-                    f"no pool would hold more than one item, so {quote(labels[0])} may be a list "
-                    "or a range. Write it as S1;S2;S3 or S1-S3; if it is one label, set "
+                    f"no pool would hold more than one sample, so {quote(labels[0])} may be a "
+                    "list or a range. Write it as S1;S2;S3 or S1-S3; if it is one label, set "
                     "cells=labels",
                     "cells",
                     ["labels"],
                 )
-        return [f"No pool holds more than one item, so check the labels: {listing(items, 3)}."]
+        return [f"No pool holds more than one sample, so check the labels: {listing(items, 3)}."]
     if design.n_pairs == design.n_items * design.n_pools:
         return [
-            f"Every pool holds the same items: {listing(items, 3)}. If these are places in a pool, "
-            "set `item_column` to the column that identifies the items."
+            f"Every pool holds the same samples: {listing(items, 3)}. If these are places in a "
+            "pool, set `item_column` to the column that identifies the samples."
         ]
     shared = sorted(set(items).intersection(pools))
     if shared and not any(map(_PLACE.fullmatch, shared)):
-        return [f"These name both a pool and an item, and were kept apart: {listing(shared)}."]
+        return [
+            f"These labels name both a pool and a sample: {listing(shared)}. The pool and the "
+            "sample were kept apart."
+        ]
     return []
 
 

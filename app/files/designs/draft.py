@@ -40,13 +40,13 @@ class Draft:
             return side, "by the labels"
         if len(self.members) == self.n_columns:
             raise ambiguous(
-                f"both sides of the design number {self.n_columns}, and no heading says which is "
-                "the pools: set rows=pools or rows=items",
+                f"the design has {self.n_columns} pools and {self.n_columns} samples, and no "
+                "heading says which are the pools: set rows=pools or rows=items",
                 "rows",
                 ("pools", "items"),
             )
         longer: Side = "items" if len(self.members) > self.n_columns else "pools"
-        return longer, "taking the longer side for the items"
+        return longer, "taking the longer side for the samples"
 
     def _by_labels(self, side_of: Callable[[str], Side | None]) -> Side | None:
         rows, columns = (

@@ -98,7 +98,9 @@ def _build(fields: dict[str, Any], limits: Limits) -> Design:
     _lists(list(pools.values()), str, "pools")
     design = Design.from_labels(pools, given.items, given.pool_labels)
     if given.n_items not in (None, design.n_items):
-        raise invalid(f"n_items is {quote(given.n_items)}, but {design.n_items} are labelled")
+        raise invalid(
+            f"n_items is {quote(given.n_items)}, but {design.n_items} samples have labels"
+        )
     return design
 
 

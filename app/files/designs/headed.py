@@ -100,7 +100,7 @@ def read_headed(
     has_one_each = sides.side == "pools" and len(sides.members) == 1 and not sides.label.repeats
     if is_count and has_one_each and first.repeats and len(sides.label.cells) == len(sheet.rows):
         raise invalid(
-            f"{first} seems to count each pool's items, and no column lists them. If one does, "
+            f"{first} seems to count each pool's samples, and no column lists them. If one does, "
             "set `item_column` to it"
         )
     return read_lists(sheet, sides, layout, limits)

@@ -34,7 +34,9 @@ def read_headless(
     is_header = top and len(top.filled) > 1 and len(top.cells) >= width
     sheet = read_sheet(table, top if is_header else None, start, options)
     if skipped := [", ".join(row.filled) for row in table.rows[:start] if len(row.filled) > 1]:
-        sheet.warnings.append(f"Skipped as titles or headings: {listing(skipped)}.")
+        sheet.warnings.append(
+            f"These lines were skipped as titles or headings: {listing(skipped)}."
+        )
     elif _stands_out(sheet.rows):
         sheet.warnings.append(
             f"The first line, {listing(first, 3)}, is unlike the others, and was read as a list. "
@@ -43,7 +45,7 @@ def read_headless(
     if options.columns:
         return read_lists(sheet, choose_sides(sheet), layout, limits)
     if not sheet.columns:
-        raise invalid("ignore_column: no column is left")
+        raise invalid("ignore_column: every column of the file would be ignored")
     if layout != "unnamed":
         sides = _labelled(sheet)
         layout = layout or _layout(table, _entries(sheet, sides))
@@ -70,10 +72,10 @@ def _labelled(sheet: Sheet) -> Sides:
     """The first column labels the rows, unless it is a run's name on every one of them."""
     label, *members = sheet.columns
     if len(members) > 1 and label.is_constant and not label.is_like(members[0]):
-        sheet.warnings.append(f"Left out as no part of the design: {label}, the same on every row.")
+        sheet.warnings.append(f"Left out {label}, which is the same on every row.")
         label, *members = members
     if not members:
-        raise invalid(f"{label} stands alone: a design needs pools and items")
+        raise invalid(f"{label} stands alone: a design needs pools and samples")
     return Sides(label, only_members(sheet, label, members), None)
 
 

@@ -56,7 +56,7 @@ def read_lists(sheet: Sheet, sides: Sides, layout: DesignLayout | None, limits: 
     if layout == "pairs" and not is_grouped:
         for entry in _entries(sheet, sides, left_out):
             if len(entry.members) != 1:
-                raise invalid(f"{sheet.table.place(entry.row)} is not one pool and one item")
+                raise invalid(f"{sheet.table.place(entry.row)} is not one pool and one sample")
     if layout == "pairs":
         check_twins(sheet, entries)
     draft = draft_of(sheet.table, entries, layout, cells.unplaced)
@@ -133,7 +133,7 @@ def draft_of(
     if layout == "pairs":
         if blank := next((entry for entry in entries if not entry.label), None):
             raise invalid(
-                f"{table.place(blank.row)} is not one pool and one item: fill the blank beside "
+                f"{table.place(blank.row)} is not one pool and one sample: fill the blank beside "
                 f"{listing(blank.members, 1)}"
             )
         row_labels = natural_order(rows)

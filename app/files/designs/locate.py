@@ -85,7 +85,7 @@ def _with_comments(read: Callable[[], Draft], table: Table, comments: list[Row])
     draft = read()
     draft.unused += unused_block(table, comments)
     if lines := [", ".join(row.filled[:4]) for row in comments if len(row.filled) > 1]:
-        draft.warnings.append(f"Left out as comments: {listing(lines)}.")
+        draft.warnings.append(f"These lines were left out as comments: {listing(lines)}.")
     return draft
 
 
@@ -115,8 +115,8 @@ def _first_block(rows: list[Row], header: Header | None) -> list[Row]:
 
 
 def _heads_columns(top: Row, last: Row) -> bool:
-    asides = ("aside", "count", "volume")
-    labels = [c for c in top.filled if key(c) != "no" and role_of(c).kind not in asides]
+    never_labels = ("metadata", "count", "volume")
+    labels = [c for c in top.filled if key(c) != "no" and role_of(c).kind not in never_labels]
     if len(labels) > 2 and top.cells[0] and all(map(WELL_LIKE.fullmatch, labels)):
         return not any(map(WELL_LIKE.fullmatch, last.filled))
     sides = set(map(side_numbered, labels))

@@ -12,7 +12,7 @@ from app.files.cells.saved import unwrapped
 from app.files.designs.draft import Draft, check_labels
 from app.files.designs.marks import is_binary, is_mark, mark_of, repeats_marks
 from app.files.designs.options import NO_OPTIONS, DesignOptions
-from app.files.designs.parts.margins import find_asides, labels_of, matrix_rows
+from app.files.designs.parts.margins import find_other_columns, labels_of, matrix_rows
 from app.files.designs.parts.roles import role_of
 from app.files.designs.spellings import warn_of_slips
 from app.files.tables.named_column import named_column
@@ -53,8 +53,8 @@ def read_matrix(table: Table, options: DesignOptions = NO_OPTIONS) -> Draft:
         and _lacks_corner(header, label_column, columns)
     ):
         header = Row(header.number, ["", *header.cells])
-    asides, warnings = find_asides(header, body, columns, label_column)
-    columns = [column for column in columns if column not in asides]
+    others, warnings = find_other_columns(header, body, columns, label_column)
+    columns = [column for column in columns if column not in others]
 
     draft = Draft(
         "matrix",
@@ -66,7 +66,7 @@ def read_matrix(table: Table, options: DesignOptions = NO_OPTIONS) -> Draft:
     )
     used = {*columns, label_column}
     if label_column is not None:
-        plates = [given["plate_column"]] if "plate_column" in given else list(asides)
+        plates = [given["plate_column"]] if "plate_column" in given else list(others)
         cells, plate = labels_of(header, body, label_column, plates, "plate_column" in given)
         draft.row_labels = _labels(cells, lambda at: table.place(body[at].number, label_column))
         used.add(plate)
@@ -78,9 +78,11 @@ def read_matrix(table: Table, options: DesignOptions = NO_OPTIONS) -> Draft:
         draft.headings = header.filled
     if options.item_column or options.pool_column or options.well_column:
         draft.heading = "items" if options.item_column else "pools"
-    left_out = [name for column, name in asides.items() if column not in used]
+    left_out = [name for column, name in others.items() if column not in used]
     if left_out := left_out + [block[0].filled[0] for block in below]:
-        warnings.insert(0, f"Left out as no part of the matrix: {listing(left_out)}.")
+        warnings.insert(
+            0, f"These were left out, since they are not part of the matrix: {listing(left_out)}."
+        )
     gaps = [b.number for a, b in pairwise(body) if b.number > a.number + 1]
     if label_column is None and 0 < 2 * len(gaps) < len(body):
         warnings.append(f"The rows from {table.place(gaps[0])} on were read as the same matrix.")

@@ -18,32 +18,35 @@ _Headings = Annotated[
 class DesignOptions(SourceOptions):
     layout: DesignLayout | None = Field(
         default=None,
-        description="`matrix` of 0 and 1; `pairs` of a pool and an item; `members`, a label and "
+        description="`matrix` of 0 and 1; `pairs` of a pool and a sample; `members`, a label and "
         "then its members; `unnamed`, members with no label; or `alist`. Default: detected.",
     )
     rows: Side | None = Field(
         default=None,
-        description="What a row stands for; in pairs, the first column. Default: what the "
-        "headings say, else the longer side is the items.",
+        description="Whether a row is a pool or a sample (`items`). In pairs, it says what the "
+        "first column holds. Default: what the headings say, or else the longer side is the "
+        "samples.",
     )
     pool_column: _Headings = Field(
         default=(),
         max_length=100,
-        description="The column of pools, by heading or by number from 1. Repeat it if an "
-        "item's pools fill several. Default: detected.",
+        description="The column of pools, by heading or by number from 1. Repeat it if a sample's "
+        "pools fill several columns. Default: detected.",
     )
     item_column: _Headings = Field(
-        default=(), max_length=100, description="The same for the design's items."
+        default=(),
+        max_length=100,
+        description="The column of samples, by heading or by number from 1.",
     )
     well_column: str | None = Field(
         default=None,
         description="The column of the pools' wells, which then name the pools. If no column "
-        "names the items, the items' wells.",
+        "names the samples, it is the column of the samples' wells.",
     )
     plate_column: str | None = Field(
         default=None,
         description="The column that tells apart pools of one name, which become `1:A1`, `2:A1`. "
-        "Under a heading such as `Source plate`, it tells items apart.",
+        "Under a heading such as `Source plate`, it tells samples apart.",
     )
     ignore_column: _Headings = Field(
         default=(), max_length=100, description="A column to leave unread. May be repeated."

@@ -7,7 +7,7 @@ from typing import NamedTuple
 from pydantic import Field
 
 from app.engine.design import Design
-from app.files.cells.headings import Side, other
+from app.files.cells.headings import NOUNS, Side, other
 from app.files.cells.problems import counted, invalid, listing
 from app.files.designs.alist import is_alist, read_alist
 from app.files.designs.doubts import check_lists
@@ -48,8 +48,8 @@ class DesignReading(Reading):
     )
     columns: dict[str, list[str]] = Field(
         default_factory=dict,
-        description="The headings of lists that were read as `pool`, `item` and `plate`, and as "
-        "the `selection` of the rows that hold.",
+        description="The headings of lists that were read as `pool`, `item` and `plate`, and of "
+        "the `selection` column, which says which rows were pooled.",
     )
 
 
@@ -87,10 +87,10 @@ def read_design(data: bytes, options: DesignOptions, limits: Limits) -> DesignFi
         draft.warnings += check_lists(design, options)
     if design.n_pools > design.n_items and reason != "as asked":
         draft.warnings.append(
-            f"The file was read as more pools than items. If it is the other way round, set "
+            "The file was read as more pools than samples. If it is the other way round, set "
             f"rows={other(rows)}."
         )
-    what = f"{_PHRASES[draft.layout].format(rows[:-1])} ({reason}): {_size(design)}"
+    what = f"{_PHRASES[draft.layout].format(NOUNS[rows])} ({reason}): {_size(design)}"
     is_plain = draft.layout == "alist" and not options.rows
     reading = DesignReading(
         **source.reading(table, _size(design) if is_plain else what, draft.unused),
@@ -103,7 +103,7 @@ def read_design(data: bytes, options: DesignOptions, limits: Limits) -> DesignFi
 
 
 def _size(design: Design) -> str:
-    return f"{counted(design.n_items, 'item')} in {counted(design.n_pools, 'pool')}"
+    return f"{counted(design.n_items, 'sample')} in {counted(design.n_pools, 'pool')}"
 
 
 def _refuse_options(options: DesignOptions, kind: str, *more: str) -> None:

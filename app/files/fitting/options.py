@@ -18,7 +18,7 @@ class CtOptions(SourceOptions):
     )
     target_column: Text | None = _heading("the targets")
     ignore_column: Texts = Field(
-        default=(), description="The heading of a column that has no bearing. May be repeated."
+        default=(), description="The heading of a column to leave unread. May be repeated."
     )
     negative: Texts = Field(
         default=(), description="A further text that means no amplification. May be repeated."
@@ -27,7 +27,9 @@ class CtOptions(SourceOptions):
         default=(), description="A further text that means no result. May be repeated."
     )
     valid: Texts = Field(
-        default=(), description="A further flag that leaves a result standing. May be repeated."
+        default=(),
+        description="A further flag that is harmless, so that the well's result is used. May "
+        "be repeated.",
     )
 
 

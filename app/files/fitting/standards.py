@@ -53,7 +53,7 @@ def read_standards(file: CtFile) -> Found:
             standards.append((0.0, cell))
         elif copies is None and not is_nothing(text) and (role == "standard" or not are_marked):
             raise invalid(
-                f"{table.place(cell.row.number, at)}: {quote(text)} is no number of copies"
+                f"{table.place(cell.row.number, at)}: {quote(text)} is not a number of copies"
             )
         elif copies is None or (copies == 0 and key(header.cells[at]) == "standard"):
             continue  # a LightCycler writes 0 there for every well that is no standard

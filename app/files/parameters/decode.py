@@ -45,7 +45,10 @@ else:
     AssayParameters = create_model(
         "AssayParameters",
         __base__=Options,
-        assay=(AssayKind | None, Field(None, description="What the values are. Default: `count`.")),
+        assay=(
+            AssayKind | None,
+            Field(None, description="The kind of result that the test gives. Default: `count`."),
+        ),
         **ASSAY_FIELDS,
     )
     _DecoderParameters = create_model(
@@ -60,18 +63,21 @@ class FileDecodeOptions(_DecoderParameters, AssayParameters, ResultsOptions):
     prevalence: float | None = Field(
         default=None,
         allow_inf_nan=False,
-        description="The chance that an item is defective. Default: estimated.",
+        description="The chance that a sample is positive. Default: estimated.",
     )
     confidence: float = Field(
-        default=0.99, allow_inf_nan=False, description="Items less sure than this are to retest."
+        default=0.99,
+        allow_inf_nan=False,
+        description="A sample whose call is less probable than this is retested.",
     )
     priors: str | None = Field(
         default=None,
-        description='JSON, by item label or index: `{"S5": 0.3, "S9": 0}`.',
+        description="Samples' own chances of being positive, as JSON by label or index: "
+        '`{"S5": 0.3, "S9": 0}`.',
     )
     retests: str | None = Field(
         default=None,
-        description='Outcomes of items tested alone, as JSON by label or index: `{"S5": 24.1}`.',
+        description='Results of samples tested alone, as JSON by label or index: `{"S5": 24.1}`.',
     )
     confirm_positives: bool = Field(
         default=False, description="A positive that was not tested alone goes on the retest list."
@@ -82,7 +88,9 @@ class FileDecodeOptions(_DecoderParameters, AssayParameters, ResultsOptions):
         description='Later tests, as JSON: `[{"items": ["S5", "S9"], "outcome": 0}]`.',
     )
     rounds_left: int = Field(
-        default=1, description="Rounds that remain, counting the next. Above 1, it may pool again."
+        default=1,
+        description="The rounds that remain, counting the next. Above 1, the next round may "
+        "pool samples again.",
     )
 
     def for_engine(self, design: Design) -> DecodeOptions:
@@ -155,14 +163,14 @@ def _by_item(
     if text is None:
         return None
     if not isinstance(given := _json(name, text), list | dict):
-        raise InvalidInput(f"{name}: expected a JSON object keyed by item, or a list")
+        raise InvalidInput(f"{name}: expected a JSON object keyed by sample, or a list")
     checked: dict[Any, Any] = {}
     for item, value in given.items() if isinstance(given, dict) else enumerate(given):
         try:
             checked[item] = adapter.validate_python(value)
         except ValidationError:
             raise InvalidInput(
-                f"{name}: {quote(value)} for item {quote(item)} is not {wanted}"
+                f"{name}: {quote(value)} for sample {quote(item)} is not {wanted}"
             ) from None
     if isinstance(given, list):
         return list(checked.values())
@@ -171,7 +179,7 @@ def _by_item(
     by_index = [checked.pop(str(item), None) for item in range(design.n_items)]
     if checked:
         raise InvalidInput(
-            f"{name}: {quote(next(iter(checked)))} is no item: the design has no labels, so its "
-            f"items are 0 to {design.n_items - 1}"
+            f"{name}: {quote(next(iter(checked)))} is not a sample of the design. It has no "
+            f"labels, so its samples are 0 to {design.n_items - 1}"
         )
     return by_index

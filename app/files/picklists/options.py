@@ -26,7 +26,7 @@ class TransferOptions(Options):
     format: Literal["csv", "multichannel", "volumes", "opentrons", "echo", "tecan", "json"] = Field(
         default="csv",
         description="`multichannel` joins neighbouring transfers into one move. `volumes` and "
-        "`json` give each item's and pool's well, and the microlitres that it gives or holds.",
+        "`json` give each sample's and pool's well, and the microlitres that it gives or holds.",
     )
     volume: float | None = Field(
         default=None,
@@ -48,7 +48,9 @@ class TransferOptions(Options):
         description="Microlitres that stay in a source well. Default: `source_plate_type`'s, or 0.",
     )
     source_labware: str | None = Field(
-        default=None, pattern=_LOAD_NAME, description="Opentrons only: the item plates' load name."
+        default=None,
+        pattern=_LOAD_NAME,
+        description="Opentrons only: the sample plates' load name.",
     )
     pool_labware: str | None = Field(
         default=None, pattern=_LOAD_NAME, description="Opentrons only: the pool plates' load name."
@@ -59,7 +61,7 @@ class TransferOptions(Options):
     source_plate_type: str | None = Field(
         default=None,
         pattern=r"^[A-Za-z0-9][A-Za-z0-9_.]{0,99}$",
-        description="The item plates' type on an Echo, such as `384PP_AQ_BP`.",
+        description="The sample plates' type on an Echo, such as `384PP_AQ_BP`.",
     )
     droplet: float | None = Field(
         default=None,
@@ -95,7 +97,7 @@ class PicklistOptions(TransferOptions):
     )
     source_plate: PlateSize | None = Field(
         default=None,
-        description="Wells on a plate of items. Default: as `source_plate_type`, or as `plate`.",
+        description="Wells on a plate of samples. Default: as `source_plate_type`, or as `plate`.",
     )
     well_order: WellOrder = Field(
         default="rows", description="Fill plates along `rows` (A1, A2) or down `columns` (A1, B1)."

@@ -1,4 +1,4 @@
-"""Where each item and pool sits, and how much it gives or holds."""
+"""Where each sample and pool sits, and how much it gives or holds."""
 
 import io
 from collections.abc import Callable
@@ -29,9 +29,11 @@ class PlateMap(BaseModel):
     source_plate: PlateSize
     well_order: WellOrder
     volume: float = Field(description="Microlitres per transfer.")
-    dead_volume: float = Field(default=0, description="What each item's well must hold besides.")
+    dead_volume: float = Field(
+        default=0, description="Microlitres that stay in each sample's well."
+    )
     items: list[ItemWell]
-    item_volumes: list[float] = Field(description="Microlitres to supply, dead volume aside.")
+    item_volumes: list[float] = Field(description="Microlitres to supply, without the dead volume.")
     pools: list[PoolWell]
     pool_volumes: list[float] = Field(description="Microlitres that each ends up holding.")
 

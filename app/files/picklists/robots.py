@@ -29,7 +29,7 @@ def echo(
         nearest = max(round(nanolitres / droplet), 1) * droplet / 1000
         raise InvalidInput(
             f"volume: {digits(nanolitres)} nL is not a whole number of the Echo's "
-            f"{digits(droplet)} nL droplets: volume={digits(nearest)} is"
+            f"{digits(droplet)} nL droplets. The nearest that fits is volume={digits(nearest)}"
         )
     typed = {"Source Plate Type": plate_type} if plate_type else {}
     yield [
@@ -57,7 +57,7 @@ def deck_for(bench: Bench, load: int | None) -> Deck:
     )
     if (load is None and len(groups) > 1) or (load or 1) > len(groups):
         raise InvalidInput(
-            f"{n_sources} plates of items and {n_pools} of pools take {len(groups)} loads of an "
+            f"{n_sources} plates of samples and {n_pools} of pools take {len(groups)} loads of an "
             f"Opentrons deck's 11 slots: download each with load=1 to load={len(groups)}"
         )
     sources, pools = groups[(load or 1) - 1]

@@ -56,8 +56,8 @@ def _read(table: Table, header: Row | None, body: list[Row], options: RackOption
     lines = {row.number for row in body if row.cell(tube).strip("-")}
     if unclear := sorted({*range(body[0].number, body[-1].number)} - lines)[:1]:
         doubts.append(
-            f"{table.place(unclear[0]).capitalize()} has no barcode, so check the positions: "
-            "an empty line takes none, but a dash or NO TUBE does."
+            f"{table.place(unclear[0]).capitalize()} has no barcode, so check the tubes' "
+            "positions. An empty line is skipped, but a dash or NO TUBE keeps a position empty."
         )
     first, *rest = (row.cell(tube) for row in body)
     is_word = not (re.search(r"\d", first) or is_gap(first) or is_no_read(first))

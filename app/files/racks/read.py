@@ -157,11 +157,12 @@ def _doubts(barcodes: list[str]) -> list[str]:
         odd = [barcode for barcode in barcodes if re.search(pattern, barcode)]
         if 0 < 2 * len(odd) < len(barcodes):
             return [
-                f"These have {what}, unlike the others, and were taken for tubes: {listing(odd)}."
+                f"These barcodes have {what}, unlike the others, and were taken for tubes: "
+                f"{listing(odd)}."
             ]
     if all(map(str.isdigit, barcodes)):
         length, count = Counter(map(len, barcodes)).most_common(1)[0]
         short = [barcode for barcode in barcodes if len(barcode) < length]
         if short and length >= 6 and 2 * count > len(barcodes):
-            return [f"These are short, as if leading zeros were lost: {listing(short)}."]
+            return [f"These barcodes are short, as if leading zeros were lost: {listing(short)}."]
     return []

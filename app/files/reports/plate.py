@@ -27,7 +27,7 @@ from app.findings import Finding, check, messages
 MEANINGS: dict[Status, str] = {
     "unique": "only one set of positives fits the results",
     "ambiguous": "several sets of positives fit the results",
-    "consistent": "the calls fit every result, with no proof that no others do",
+    "consistent": "the calls fit every result, but it is not proved that no other calls fit",
     "probable": "the calls are the most probable ones under this assay",
     "unresolved": "the decoder gave up: do not report these samples before retesting",
     "inconsistent": "no set of positives fits the results: do not report this plate",

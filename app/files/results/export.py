@@ -139,11 +139,11 @@ class Export:
         return self._targets.only({*self.results.controls, *self._stated_controls})
 
 
-def read_export(data: bytes, options: ReadingOptions, limits: Limits, sought: Expected) -> Export:
-    ctx = ReadContext(options, sought, limits)
+def read_export(data: bytes, options: ReadingOptions, limits: Limits, expected: Expected) -> Export:
+    ctx = ReadContext(options, expected, limits)
     opened = open_results(data, ctx)
     table, results = find_results(opened, ctx)
-    _check_applies(options, results, sought)
+    _check_applies(options, results, expected)
     if not results.records:
         raise invalid("the file has headings, but no results below them")
     others = [t for t in opened.tables if t is not table and t.sheet not in results.other_sheets]

@@ -18,10 +18,10 @@ _NO_FLAG = Flag(Verdict.FINE, "")
 class Gap(Enum):
     """Why a well has no result, as a warning begins."""
 
-    BLANK = "No result, which is not a negative, for"
-    FLAGGED = "Marked as omitted, invalid or inconclusive, so taken as no result:"
-    UNKNOWN = "Marked with a text that is not understood, so taken as no result:"
-    CONFLICT = "Called positive by the file but without a signal, so taken as no result:"
+    BLANK = "No result for"
+    FLAGGED = "The file marks these as omitted, invalid or inconclusive, so they have no result:"
+    UNKNOWN = "The file marks these with a text that is not understood, so they have no result:"
+    CONFLICT = "The file calls these positive but gives no signal, so they have no result:"
     CONTROL = "The internal control did not amplify, so there is no result for"
 
 
@@ -66,7 +66,7 @@ def judge(
     is_ct = assay.cell == "ct" and terms.shows(record.value) and not is_silent
     is_overruled = instrument.calls_overrule and Verdict.POSITIVE not in said
     if is_overruled and Verdict.NEGATIVE in said and flag.verdict <= Verdict.CAUTION and is_ct:
-        caution = f"{said[Verdict.NEGATIVE].text}, so its Ct of {record.value} was set aside"
+        caution = f"{said[Verdict.NEGATIVE].text}, so its Ct of {record.value} was not used"
         return WellResult(record, 0, False, caution=caution, amplified_other=amplified_other)
     well = WellResult(record, None, amplified, flag=flag, amplified_other=amplified_other)
     if flag.verdict >= Verdict.UNKNOWN:

@@ -40,7 +40,9 @@ class ReadingOptions(SourceOptions):
     negative: Texts = _texts("A further text that means negative, or no amplification")
     positive: Texts = _texts("A further text that means positive")
     no_result: Texts = _texts("A further result or flag that means no result")
-    valid: Texts = _texts("A further flag or remark that leaves a well's result standing")
+    valid: Texts = _texts(
+        "A further flag or remark that is harmless, so that the well's result is used"
+    )
     blank: Literal["negative", "no_result"] | None = Field(
         default=None,
         description="What an empty result cell means. Default: no result, unless the file is an "

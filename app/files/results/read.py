@@ -55,14 +55,14 @@ class ResultsReading(Reading):
         default_factory=list, description="The targets that had to amplify for a negative to count."
     )
     outcomes: list[PoolOutcome] = Field(
-        description="Per pool, in the design's order: its outcome, null for none, or a list for "
-        "replicates. A Ct of 0 is no amplification."
+        description="For each pool, in the design's order: its result, null for none, or a list "
+        "for replicates. A Ct of 0 is no amplification."
     )
-    wells: list[list[str]] = Field(description="Per pool, the wells that the file gives it.")
+    wells: list[list[str]] = Field(description="For each pool, the wells that the file gives it.")
     ignored: list[IgnoredRow]
     failed_controls: list[str] = Field(
         default_factory=list,
-        description="How the plate's controls failed. If any did, no sample is called negative.",
+        description="How the plate's controls failed. If any did, no sample has a call.",
     )
 
 
@@ -80,7 +80,7 @@ def read_results(
 ) -> ResultsFile:
     """With no `assay` the values are counts, unless they look like Ct values: those are refused."""
     used = assay or CountAssay()
-    sought = Expected(
+    expected = Expected(
         names=design.pool_labels or (),
         targets=() if options.target is None else (options.target,),
         prefer_ct=used.cell == "ct",
@@ -88,7 +88,7 @@ def read_results(
         plate=options.plate,
         prefer_count=used.cell != "binary",
     )
-    export = read_export(data, options, limits, sought).of_run(options.run)
+    export = read_export(data, options, limits, expected).of_run(options.run)
     results, target = export.results, export.name_of(options.target)
     internal = export.controls_for(options.target)
     wells = posted_wells("", *vouched_wells(export, options.target, used, internal))

@@ -64,7 +64,7 @@ class Targets:
         left_out = set(map(caseless, controls))
         kept = [r for r in self._records if caseless(r.target or r.dye) not in left_out]
         if not kept:
-            raise invalid(f"the file has no target but the control {listing(controls)}")
+            raise invalid(f"the file has only the internal control {listing(controls)}")
         return next(iter(names), None), kept
 
 

@@ -19,10 +19,10 @@ _CODE_PAGES = re.compile(
 _BINARY = re.compile(r"[\x01-\x08\x0e-\x19]")
 _INVISIBLE = re.compile("[\x00\x1a\ufeff\u200b]")
 # `surrogateescape` leaves each byte that is not UTF-8 as one of these.
-_STRAY = "[\udc80-\udcff]"
+_UNDECODED = "[\udc80-\udcff]"
 # Western text has one or two accents in a row, and next to none of cp1252's 0x81 to 0x90.
 _NOT_WESTERN = re.compile(
-    f"{_STRAY}(?:[^\x00-\x7f]{{0,2}}{_STRAY}){{2}}|[\udc81\udc8d\udc8f\udc90\udc9d]|\udc83.\udc83"
+    f"{_UNDECODED}(?:[^\x00-\x7f]{{0,2}}{_UNDECODED}){{2}}|[\udc81\udc8d\udc8f\udc90\udc9d]|\udc83.\udc83"
 )
 _WESTERN = {0xDC00 + byte: bytes([byte]).decode("cp1252", "replace") for byte in range(0x80, 0x100)}
 
@@ -68,7 +68,7 @@ def _narrow_text(data: bytes) -> tuple[str, str]:
     text = data.decode("utf-8", "surrogateescape")
     if len(_BINARY.findall(text, 0, 4096)) > 8 or text.startswith("%PDF"):
         raise invalid("the file is neither text nor an xlsx, xls or ods workbook")
-    if not re.search(_STRAY, text):
+    if not re.search(_UNDECODED, text):
         return text, "utf-8"
     # A UTF-8 file with a few cp1252 bytes pasted in keeps both.
     mixed = re.search("[\x80-\u07ff]", text) and not re.search("[\u0180-\u02ff\u0500-\u07ff]", text)

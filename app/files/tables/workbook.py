@@ -60,13 +60,13 @@ def read_workbook(data: bytes, sheet: str | None, limits: Limits) -> list[Table]
     ):
         raise TooLarge(
             f"the workbook needs more than the limit of {limits.max_workbook_memory} bytes of "
-            "memory (QGT_MAX_WORKBOOK_MEMORY): delete stray cells far from the table, or save "
-            "the sheet as CSV"
+            "memory (QGT_MAX_WORKBOOK_MEMORY): delete any cells far from the table, or save the "
+            "sheet as CSV"
         )
     if b"Cell limit exceeded" in child.stderr:
         raise TooLarge(
             f"the workbook's farthest cell is past the limit of {limits.max_file_cells} cells "
-            "(QGT_MAX_FILE_CELLS): delete stray cells far from the table"
+            "(QGT_MAX_FILE_CELLS): delete any cells far from the table"
         )
     if child.returncode:
         raise invalid(_DAMAGED)

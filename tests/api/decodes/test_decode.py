@@ -72,7 +72,7 @@ def test_json_sent_as_plain_curl_sends_it_is_accepted(client):
         ({"outcomes": [1, 0, 1]}, ["3", "4 pools"]),
         ({"outcomes": [1, math.nan, 1, 0]}, ["pool 1", "finite"]),
         ({"outcomes": [1, 10**400, 1, 0]}, ["pool 1", "finite"]),
-        ({"outcomes": [1, {}, 1, 0]}, ["outcomes[1]", "should be an outcome"]),
+        ({"outcomes": [1, {}, 1, 0]}, ["outcomes[1]", "should be a result"]),
         ({"outcomes": "1010"}, ["outcomes", "should be a list"]),
         ({"outcomes": [1, "\ud800", 1, 0]}, ["1"]),
         ({"design": LABELLED, "outcomes": {"P1": 1}}, ["P2"]),

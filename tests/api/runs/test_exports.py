@@ -104,7 +104,7 @@ def test_wells_that_disagree_with_their_names_are_warned_of_and_never_another_ru
     swapped = text.replace("\nA1,", "\nX,").replace("\nA2,", "\nA1,").replace("\nX,", "\nA2,")
     assert "by name: 'P1', 'P2'." in ok(send(client, run, swapped))["warnings"][0]
     assert ok(send(client, run, swapped, match="name"))["warnings"] == []
-    assert "against their names" in ok(send(client, run, swapped, match="well"))["warnings"][0]
+    assert "their names point to other tests" in ok(send(client, run, swapped, match="well"))["warnings"][0]
     theirs = export(other, outcomes(other, key="name")).splitlines(keepends=True)
     shared = text.replace("\nA", "\nC") + "".join(t for t in theirs if other["code"] in t)
     assert "none for any" in refusal(send(client, run, shared, match="well", others="ignore"), 422)
@@ -157,7 +157,7 @@ def test_a_file_that_another_run_was_sent_gets_a_warning(client):
         (lambda text: text.replace(",IC,", ",Other,"), "the target 'IC' is missing"),
         (lambda text: text.replace("P2,RSV,Undetermined", "P2,RSV,2o.5"), "'2o.5'"),
         (lambda text: text + "A1,P1,RSV,30\n", "appears twice"),
-        (lambda text: text.replace(",P", ",Tube "), "is no pool of this run"),
+        (lambda text: text.replace(",P", ",Tube "), "is not a pool of this run"),
         (lambda text: "", "empty"),
     ],
 )

@@ -167,9 +167,9 @@ def test_an_inconsistent_plate_does_not_spoil_its_batch():
         (LABELLED, [2, 0], {"assay": kit.BINARY}, "2 is not a binary outcome"),
         (LABELLED, [3, 0], {"assay": kit.ASSAYS["confusion"]}, "last column, 2"),
         (LABELLED, [1, 0], {"assay": kit.BINARY, "decoder": "peeling"}, "exact counts only"),
-        (LABELLED, [1, 0], {"priors": {"07": 0.1}}, "no item '07'"),
-        (LABELLED, [1, 0], {"priors": [0.1, 1.5, 0.1]}, "item '7': 1.5"),
-        (LABELLED, [1, 0], {"priors": [0.1]}, "there are 1, but the design has 3 items"),
+        (LABELLED, [1, 0], {"priors": {"07": 0.1}}, "no sample '07'"),
+        (LABELLED, [1, 0], {"priors": [0.1, 1.5, 0.1]}, "sample '7': 1.5"),
+        (LABELLED, [1, 0], {"priors": [0.1]}, "there are 1, but the design has 3 samples"),
         (LABELLED, [1, 0], {"prevalence": 0.0}, "prevalence"),
     ],
 )

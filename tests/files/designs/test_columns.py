@@ -206,7 +206,7 @@ def test_whatever_was_not_used_is_listed():
 
 
 def test_a_count_or_a_yes_and_no_that_was_not_used_is_questioned():
-    assert "'P1' do not add up" in read("Pool,n,Samples~P1,3,S1;S2~P2,2,S3;S4").warnings[0]
+    assert "for 'P1' is not the number in" in read("Pool,n,Samples~P1,3,S1;S2~P2,2,S3;S4").warnings[0]
     assert "'Dabei'" in read("Pool,Sample,Dabei~P1,S1,ja~P1,S2,nein~P2,S3,ja").warnings[0]
 
 
@@ -216,9 +216,9 @@ def test_a_count_or_a_yes_and_no_that_was_not_used_is_questioned():
         ("Sample,Pool,Group~S1,A,1~S2,A,2~S3,B,1~S4,B,2", "'Group'.*cross the pools"),
         ("Pool,Farm,Sample~P1,N,7~P1,W,8~P2,N,8~P2,W,9", "'8' comes with several.*'Farm'"),
         ("Barcode,Sample,Pool~X1,S1,P1~X2,S2,P1", "named by column 'Barcode'.*'Sample'"),
-        ("Pool,Sample~P1,M1~P1,M2~P2,M1~P2,M2", "the same items"),
-        ("Pool,Samples~P1,A-C~P2,D-F", "more than one item.*'A-C'"),
-        ("Pool,Samples~P1,S1;S2~P2,S3;S4~P3,P1;P2", "both a pool and an item.*'P1'"),
+        ("Pool,Sample~P1,M1~P1,M2~P2,M1~P2,M2", "the same samples"),
+        ("Pool,Samples~P1,A-C~P2,D-F", "more than one sample.*'A-C'"),
+        ("Pool,Samples~P1,S1;S2~P2,S3;S4~P3,P1;P2", "both a pool and a sample.*'P1'"),
         ("Pool,Samples~P1,1;2;3~P2,45294", "check them: '45294'"),
         ("pool,S1,S2,S3~P1,1,1,0~P2,0,1,1~Infected,0,1,0", "check them: 'Infected'"),
         ("W1,W2,W4~S7,S4,S1~S2,S8,S5", "first line.*'W1'"),

@@ -170,7 +170,7 @@ def test_totals_and_notes_are_no_part_of_a_matrix():
         ("1,0,1\n0,1,1\n1,1,0", "rows=pools or rows=items"),
         ("1,2,3\n4,5,6\n7,8,9", "layout=members.*layout=unnamed"),
         ("pool,ct\nP1,31.2\nP2,0", "no design"),
-        (ALIST.replace("2 4 5", "2 3 5"), "line 12: pool 3's items disagree"),
+        (ALIST.replace("2 4 5", "2 3 5"), "line 12: pool 3's samples disagree"),
         (ALIST + "1 2\n", "line 13"),
         ('{"pools": {"P1": ["a"], "P1": ["b"]}}', "'P1' appears twice"),
         ('{"pools": [[0, 1]], "colour": 1}', "colour"),

@@ -121,7 +121,7 @@ def test_what_the_labware_cannot_hold_is_refused_with_a_volume_that_fits(options
             "has no well A13",
         ),
         ({"format": "echo", "source_plate": 96, "source_plate_type": "384PP_AQ_BP"}, "384 wells"),
-        ({"format": "echo", "droplet": 25, "volume": 0.51}, "25 nL droplets: volume=0.5 is"),
+        ({"format": "echo", "droplet": 25, "volume": 0.51}, "25 nL droplets.* fits is volume=0.5"),
         ({"droplet": 25}, "echo only"),
     ],
 )

@@ -89,7 +89,7 @@ def test_a_lightcyclers_call_outranks_its_cq_unless_it_was_edited():
 
     found = read(table("Position,Sample Name,Gene Name,Cq,Call,Edited Call", row))
     assert found.reading.outcomes == CLEAN
-    assert "33.1 was set aside" in found.warnings[0]
+    assert "33.1 was not used" in found.warnings[0]
 
 
 @pytest.mark.parametrize("target", [None, "FluA", "FAM", "FAM@FluA"])

@@ -54,7 +54,7 @@ def test_a_reaction_with_no_cq_is_a_negative_only_if_the_user_says_so():
     [
         (
             zipped(rdml(lambda _: "<note>&a;</note>", '<!DOCTYPE rdml [<!ENTITY a "text">]>')),
-            "no entity is expanded",
+            "has a DOCTYPE",
         ),
         (zipped(rdml(lambda _: "<note>&a;</note>")), "undefined entity"),
         (zipped(rdml(tail="<a>" * 100)), "nested too deeply"),

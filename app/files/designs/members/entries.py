@@ -97,7 +97,7 @@ def _spelt_out(entries: list[Entry], lists: Lists, crossed: Lists, limits: Limit
         len(crossed.get(entry.label, "x")) * sum(len(lists.get(m, "x")) for m in entry.members)
         for entry in entries
     )
-    limits.check("max_pairs", pairs, "item-pool pairs")
+    limits.check("max_pairs", pairs, "sample-pool pairs")
     return [
         Entry(entry.row, label, parts_of(entry.members, lists))
         for entry in entries

@@ -59,8 +59,8 @@ def _zero_pads(rows: list[list[str]], others: set[str], *, asked: bool) -> bool:
     if all(row == sorted(row) for row in members) and min(map(len, heads)) > 1:
         return True
     raise ambiguous(
-        "'0' only ever ends a row, so it may be padding or a label: set cells=lists for padding, "
-        "or cells=labels",
+        "'0' appears only at the ends of rows, so it may be a label, or padding that fills a "
+        "short row: set cells=lists for padding, or cells=labels",
         "cells",
         ("lists", "labels"),
     )

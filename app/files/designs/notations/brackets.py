@@ -72,7 +72,7 @@ def bracketed_layout(table: Table, text: str) -> DesignLayout | None:
         return None
     if all(len(row.cells) == 2 for row in table.rows):
         raise ambiguous(
-            f"{table.rows[0].cells} may be a pool and an item, or two members of one pool: set "
+            f"{table.rows[0].cells} may be a pool and a sample, or two members of one pool: set "
             "layout=pairs or layout=unnamed",
             "layout",
             ("pairs", "unnamed"),
@@ -87,7 +87,10 @@ def _table(rows: list[Row], after: str) -> Table | None:
         return None
     for line, cells in rows:
         if "..." in cells:
-            raise invalid(f"line {line}: '...' stands for cells that were not printed: save all")
+            raise invalid(
+                f"line {line}: '...' stands for cells that were not printed. Save the whole "
+                "matrix to a file"
+            )
         if not cells or not all(cells):
             raise invalid(f"line {line} has empty brackets or quotes: use JSON for an empty pool")
     if len({row.number for row in rows}) < len(rows):  # several on a line go by their order

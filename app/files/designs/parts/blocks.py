@@ -110,7 +110,9 @@ def read_sheet(table: Table, header: Row | None, start: int, options: DesignOpti
     if sum(len(row.filled) > 1 and form(row.filled[0]) != "word" for row in above) > 1:
         blocks.insert(0, above)
     if lines := [", ".join(block[0].filled[:4]) for block in blocks]:
-        sheet.warnings.append(f"Left out as titles, totals or other tables: {listing(lines)}.")
+        sheet.warnings.append(
+            f"These lines were left out as titles, totals or other tables: {listing(lines)}."
+        )
     return sheet
 
 

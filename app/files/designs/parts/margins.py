@@ -12,8 +12,8 @@ from app.files.designs.parts.plates import plate_numbers
 from app.files.designs.parts.roles import role_of
 from app.files.tables.table import Row, Table
 
-_ASIDES = VALUE_WORDS | {"total", "totals", "sum", "note", "notes", "comment", "comments"}
-_ATTRIBUTES = ("aside", "volume", "count", "well", "plate", "name", "test", "person")
+_OTHER_HEADINGS = VALUE_WORDS | {"total", "totals", "sum", "note", "notes", "comment", "comments"}
+_ATTRIBUTES = ("metadata", "volume", "count", "well", "plate", "name", "test", "person")
 _MOST_BLOCKS = 50
 
 
@@ -56,7 +56,9 @@ def _is_margin(row: Row, first: Row) -> bool:
     is_series = any(map(str.isdigit, first.filled[0]))
     if key(label) == "all":  # pandas' name for the totals
         return not is_binary(row)
-    return key(label) in _ASIDES or (is_series and role_of(label).kind in ("volume", "count"))
+    return key(label) in _OTHER_HEADINGS or (
+        is_series and role_of(label).kind in ("volume", "count")
+    )
 
 
 def _is_remark(row: Row, first: Row) -> bool:
@@ -65,7 +67,7 @@ def _is_remark(row: Row, first: Row) -> bool:
     return len(row.filled) == 1 and " " in cell and is_unlike
 
 
-def find_asides(
+def find_other_columns(
     header: Row | None, body: list[Row], columns: list[int], label_column: int | None
 ) -> tuple[dict[int, str], list[str]]:
     """The name of each column that is no item or pool, and warnings about doubtful ones."""
@@ -73,7 +75,7 @@ def find_asides(
         return {}, []
     shapes = Counter(shape(header.cell(column)) for column in columns)
     is_series = 2 * sum(n for each, n in shapes.items() if "#" in each) >= len(columns)
-    asides, odd = {}, []
+    others, odd = {}, []
     for column in columns:
         heading = header.cell(column)
         cells = [cell for row in body[:50] if (cell := row.cell(column))]
@@ -84,12 +86,12 @@ def find_asides(
         )
         counts_rows = label_column is not None and column < label_column and not key(heading)
         is_index = counts_rows or (key(heading) in ("no", "index") and is_series)
-        if key(heading) in _ASIDES or is_known or is_index or _is_prose(cells):
-            asides[column] = heading or f"column {column + 1}"
+        if key(heading) in _OTHER_HEADINGS or is_known or is_index or _is_prose(cells):
+            others[column] = heading or f"column {column + 1}"
         elif is_odd and "#" not in shape(heading) and heading and max(shapes.values()) > 1:
             odd.append(heading)
     doubt = f"These headings are unlike the others, and were read as labels: {listing(odd)}."
-    return asides, [doubt] if odd else []
+    return others, [doubt] if odd else []
 
 
 def _is_prose(cells: list[str]) -> bool:

@@ -9,7 +9,7 @@ from app.files.designs.parts.columns import DesignColumn, member_counts
 from app.files.designs.parts.roles import is_plural, stem
 from app.files.designs.parts.sheet import Sheet
 
-_ASIDES = ("volume", "count", "aside", "include", "exclude")
+_NEVER_MEMBERS = ("volume", "count", "metadata", "include", "exclude")
 
 
 def only_members(
@@ -36,13 +36,13 @@ def only_members(
     members = [column for column in members if column not in left_out] or members
     for column, why in list(left_out.items())[:8]:
         if column not in members:
-            sheet.warnings.append(f"Left out as no part of the design: {column}, {why}.")
+            sheet.warnings.append(f"Left out {column}, which is not part of the design ({why}).")
     _check_alike(sheet, label, members)
     return members
 
 
 def _why_no_member(sheet: Sheet, column: DesignColumn, members: list[DesignColumn]) -> str | None:
-    if column.role.kind in _ASIDES:
+    if column.role.kind in _NEVER_MEMBERS:
         return "by its heading"
     is_full = 2 * len(column.cells) > len(sheet.rows)
     if is_full and column.form in ("date", "quantity"):

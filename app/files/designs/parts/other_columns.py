@@ -4,7 +4,7 @@ import re
 from collections import Counter, defaultdict
 
 from app.errors import quote
-from app.files.cells.headings import Side, key
+from app.files.cells.headings import NOUNS, Side, key
 from app.files.cells.labels import counting_labels, natural_order
 from app.files.cells.problems import ambiguous, listing
 from app.files.cells.wells import lay_out, parse_well
@@ -42,13 +42,14 @@ def rows_left_out(sheet: Sheet, sides: Sides) -> set[int]:
             found[column] = rows
         elif rows and all(mark_of(cell) is not None for cell in column.values):
             sheet.warnings.append(
-                f"Every row was read as pooled, whatever {column} says. If it tells which were, "
-                "head it `include`."
+                f"Every row was read as pooled, whatever {column} says. If that column says which "
+                "rows were pooled, change its heading to `include`."
             )
     if is_melted and len(set(map(frozenset, found.values()))) > 1:
         raise ambiguous(
-            f"every pair is listed, and {listing([c.name for c in found])} could each say which "
-            "ones hold: set `ignore_column` to those that do not",
+            "the file lists every sample beside every pool, and "
+            f"{listing([c.name for c in found])} could each say which of them were pooled: set "
+            "`ignore_column` to those that do not",
             "ignore_column",
             [column.name for column in found],
         )
@@ -56,7 +57,10 @@ def rows_left_out(sheet: Sheet, sides: Sides) -> set[int]:
         sheet.use([column], "selection")
         if not is_melted:
             pairs = [f"{label.cells[row]}, {member.cells.get(row, '')}" for row in sorted(rows)]
-            sheet.warnings.append(f"Left out because of {column}: {listing(pairs)}.")
+            sheet.warnings.append(
+                f"These rows were left out, since {column} says that they were not pooled: "
+                f"{listing(pairs)}."
+            )
     left_out = set().union(*found.values())
     for column in sheet.spare:
         _check_withdrawn(sheet, column, label, left_out)
@@ -105,13 +109,15 @@ def check_rivals(sheet: Sheet, sides: Sides) -> None:
         for column in sheet.spare:
             if _is_more(column, chosen[0], side):
                 raise ambiguous(
-                    f"{column} looks like more {side}, beside {chosen[0]}. To use both, give "
-                    f"`{PARAMETERS[side]}` once for each; else set ignore_column={column.name}"
+                    f"{column} looks like more {NOUNS[side]}s, beside {chosen[0]}. To use both, "
+                    f"give `{PARAMETERS[side]}` once for each; else set "
+                    f"ignore_column={column.name}"
                 )
             if len(chosen) == 1 and (merged := _tells_apart(column, chosen[0])):
                 raise ambiguous(
-                    f"{column} tells apart {side} that {chosen[0]} calls {listing(merged, 3)}. "
-                    f"Set `{PARAMETERS[side]}` to the column that identifies them",
+                    f"{column} tells apart {NOUNS[side]}s that {chosen[0]} calls "
+                    f"{listing(merged, 3)}. Set `{PARAMETERS[side]}` to the column that "
+                    "identifies them",
                     PARAMETERS[side],
                     (column.name, chosen[0].name),
                 )
@@ -123,7 +129,7 @@ def _is_more(column: DesignColumn, main: DesignColumn, side: Side) -> bool:
     if column.role.kind not in _MAY_BE_LABELS:
         # The heading says otherwise, so only labels of the very same series count.
         is_coded = column.form == "code" and not (column.is_constant or column.holds_wells)
-        is_free = column.role.kind in ("aside", "plate") and not column.clashes(main)
+        is_free = column.role.kind in ("metadata", "plate") and not column.clashes(main)
         return is_coded and is_free and column.shape is not None and column.shape == main.shape
     if column.clashes(main):
         return column.role.kind == "mention" and not column.renames(main)
@@ -162,7 +168,10 @@ def check_entries(sheet: Sheet, sides: Sides, entries: list[Entry]) -> None:
             stated = {e.label: column.cells[e.row] for e in entries if e.row in column.cells}
             wrong = [label for label, cell in stated.items() if cell != str(sizes[label])]
             if wrong and (2 * len(wrong) <= len(stated) or not sides.label.repeats):
-                sheet.warnings.append(f"The members of {listing(wrong)} do not add up to {column}.")
+                sheet.warnings.append(
+                    f"The number of members listed for {listing(wrong)} is not the number in "
+                    f"{column}."
+                )
         elif column.role.kind == "well" and sides.side and len(sides.of("pools")) == 1:
             _check_wells(sheet, sides.of("pools")[0], column)
         elif column.role.kind in ("unknown", "blank") and sides.side and len(sides.members) == 1:
@@ -180,7 +189,7 @@ def _check_grouping(
     if recurring := column.splits(items):
         sheet.warnings.append(
             f"{quote(recurring[0])} comes with several values of {column}, and was read as one "
-            "item. If it is several, give each a label of its own."
+            "sample. If it is several, give each a label of its own."
         )
     elif not items.repeats and not sheet.options.pool_column:
         crossings = {(pools.cells.get(row), cell) for row, cell in column.cells.items()}
@@ -206,7 +215,7 @@ def _check_positions(sheet: Sheet, sides: Sides, entries: list[Entry]) -> None:
     if len(held) > 1 and all(each == set(counting_labels(len(each))) for each in held.values()):
         raise ambiguous(
             f"{items} starts from 1 in every pool, so it may be a place in the pool: set "
-            f"`item_column` to the column that identifies the items, such as {rivals[0]}",
+            f"`item_column` to the column that identifies the samples, such as {rivals[0]}",
             "item_column",
             [column.name for column in rivals],
         )

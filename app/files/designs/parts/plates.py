@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from itertools import groupby, islice
 
 from app.errors import InvalidInput, quote
-from app.files.cells.headings import Side
+from app.files.cells.headings import NOUNS, Side
 from app.files.cells.problems import ambiguous, invalid, listing
 from app.files.designs.draft import Entry
 from app.files.designs.members.forms import are_wells, is_filler
@@ -79,7 +79,7 @@ def _items_plate(
     for plate in own:
         if recurring := _recurring(entries, plate, sides.side == "items"):
             if not are_places and not _is_given(sheet, plate):
-                raise _doubt(plate, "item", recurring[0], f"set ignore_column={plate.name}")
+                raise _doubt(plate, "sample", recurring[0], f"set ignore_column={plate.name}")
             return plate
     return None
 
@@ -146,7 +146,7 @@ def _check_restarts(
     sheet: Sheet, entries: list[Entry], *, is_label: bool, settled: list[DesignColumn] | None = None
 ) -> None:
     """Whatever its heading, a column under which the pools start again may hold their plates."""
-    unknown = [c for c in sheet.spare if c.role.kind in ("unknown", "blank", "aside")]
+    unknown = [c for c in sheet.spare if c.role.kind in ("unknown", "blank", "metadata")]
     blocks, block = {}, ""
     for before, row in zip([None, *sheet.rows], sheet.rows, strict=False):
         block = block if before and row.number == before.number + 1 else f"line {row.number}"
@@ -166,8 +166,9 @@ def _check_restarts(
             raise _doubt(column, "pool", recurring[0], f"set ignore_column={column.name}")
         if len(recurring) > 1 and (column.index >= 0 or sheet.sections):
             sheet.warnings.append(
-                f"The labels start again at {quote(starts[0])} part of the way down. Each was read "
-                "as one throughout; if they are on several plates, set plate_column."
+                f"The labels start again at {quote(starts[0])} part of the way down. A repeated "
+                "label was read as the same pool or sample each time. If they are on several "
+                "plates, set `plate_column`."
             )
 
 
@@ -180,12 +181,16 @@ def check_twins(sheet: Sheet, entries: list[Entry]) -> None:
             continue
         for column in sheet.spare:
             differs = column.cells.get(earlier) != column.cells.get(entry.row)
-            if differs and column.repeats and column.role.kind in ("unknown", "aside", "mention"):
+            if (
+                differs
+                and column.repeats
+                and column.role.kind in ("unknown", "metadata", "mention")
+            ):
                 raise ambiguous(
                     f"{sheet.table.place(entry.row)}: {quote(entry.members[0])} is listed twice "
                     f"for {quote(entry.label)}, with two values of {column}. If that tells apart "
-                    f"pools of one name, set plate_column={column.name}; if items, head it "
-                    "`Source plate`"
+                    f"pools of one name, set plate_column={column.name}. If it tells samples "
+                    "apart, change its heading to `Source plate`"
                 )
         return
 
@@ -205,8 +210,8 @@ def _qualified(
     sheet.use([plate], "plate")
     names = [f"{name} as {number}" for name, number in number_of.items() if name != str(number)]
     sheet.warnings.append(
-        f"{side.title()} of one name were told apart by {plate}, and labelled with the plate's "
-        f"number and a colon{': ' + listing(names) if names else ''}."
+        f"{NOUNS[side].title()}s of one name were told apart by {plate}, and labelled with the "
+        f"plate's number and a colon{': ' + listing(names) if names else ''}."
     )
     if is_label:
         return [entry._replace(label=qualify(entry.row, entry.label)) for entry in entries]

@@ -20,7 +20,7 @@ Kind = Literal[
     "count",
     "include",
     "exclude",
-    "aside",  # `Date`, `Result`
+    "metadata",  # `Date`, `Result`
     "unknown",
     "blank",
 ]
@@ -32,8 +32,8 @@ _TRANSFER_WORDS: dict[Side, str] = {
 }
 # The first kind with a word in the heading holds.
 _KIND_WORDS: dict[Kind, str] = {
-    "aside": "date|time|timestamp|type|class|status|state|notes?|comments?|remarks?|conc\\w*|height"
-    "|age|operator|user|assay|description|results?|ct|cq|outcome|dilution|priority",
+    "metadata": "date|time|timestamp|type|class|status|state|notes?|comments?|remarks?|conc\\w*"
+    "|height|age|operator|user|assay|description|results?|ct|cq|outcome|dilution|priority",
     "volume": "vol|volumes?|volumen|ul|μl|nl|ml|amount|menge",
     "count": "count|size|total|sum|qty|quantity|degree|anzahl",
     "well": "wells?|pos|positions?|location|puits|pocillo",
@@ -82,7 +82,7 @@ def role_of(heading: str) -> Role:
     if _side_in(parts, _TRANSFER_WORDS) and axis_of(heading):
         return Role("well", side)
     if plain in VALUE_WORDS:
-        return Role("aside")
+        return Role("metadata")
     rest = [part for part in parts if not re.fullmatch(_IDENTIFIER, part)]
     if named:
         rest = [part for part in rest if not re.fullmatch(_SIDE_WORDS[named], part)]

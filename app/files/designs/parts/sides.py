@@ -4,7 +4,7 @@ import re
 from collections import Counter
 
 from app.errors import quote
-from app.files.cells.headings import Side, key, other, side_numbered
+from app.files.cells.headings import NOUNS, Side, key, other, side_numbered
 from app.files.cells.problems import ambiguous, invalid, listing
 from app.files.designs.marks import is_mark
 from app.files.designs.parts.columns import DesignColumn, member_counts
@@ -13,7 +13,7 @@ from app.files.designs.parts.sheet import Sheet, Sides
 
 PARAMETERS: dict[Side, str] = {"pools": "pool_column", "items": "item_column"}
 _NAMES = ("name", "person", "test")
-_NEVER_LABELS = ("volume", "count", "include", "exclude", "aside")
+_NEVER_LABELS = ("volume", "count", "include", "exclude", "metadata")
 
 
 def choose_sides(sheet: Sheet) -> Sides:
@@ -59,14 +59,14 @@ def _by_heading(sheet: Sheet, side: Side, free: list[DesignColumn]) -> list[Desi
         if rival not in same and not is_giver and not _is_alias(rival, main, free):
             both = ", or once for each to use both" if side == "pools" else ""
             raise ambiguous(
-                f"{main} and {rival} both name {side}, and do not agree: set "
+                f"{main} and {rival} both name {NOUNS[side]}s, and do not agree: set "
                 f"`{PARAMETERS[side]}` to the one that identifies them{both}",
                 PARAMETERS[side],
                 (main.name, rival.name),
             )
     if plainer := [column for column in names if _is_plain(column) and not _is_plain(main)]:
         sheet.warnings.append(
-            f"The {side} are named by {main}. To name them by {plainer[0]}, set "
+            f"The {NOUNS[side]}s are named by {main}. To name them by {plainer[0]}, set "
             f"`{PARAMETERS[side]}`."
         )
     # `Pool` beside `Pool 2` is a second pool, unless it is a copy of the first.
@@ -165,7 +165,7 @@ def _take_wells(sheet: Sheet, found: dict[Side, list[DesignColumn]], wells: Desi
     elif pools and (split := wells.splits(pools[0]) or [c.heading for c in pools[1:]]):
         raise invalid(
             f"well_column: {wells} does not give one well to the pool {quote(split[0])}. Leave "
-            "the parameter out if these are the items' wells"
+            "the parameter out if these are the samples' wells"
         )
     elif not sheet.options.pool_column:
         found["pools"] = [wells]
@@ -191,12 +191,12 @@ def _by_default(
         found = [column for column in found if column.holds_wells] or found
     if not found:
         raise invalid(
-            f"none of the columns {listing([c.name for c in sheet.columns], 20)} is known to "
-            f"hold {side}, and any others are empty or ignored: set `{PARAMETERS[side]}`"
+            f"none of the columns {listing([c.name for c in sheet.columns], 20)} is known to hold "
+            f"{NOUNS[side]}s, and any others are empty or ignored: set `{PARAMETERS[side]}`"
         )
     if len({stem(column.heading) for column in found if column.role.kind != "blank"}) > 1:
         raise ambiguous(
-            f"which of {listing([column.name for column in found])} holds the {side}? Set "
+            f"which of {listing([column.name for column in found])} holds the {NOUNS[side]}s? Set "
             f"`{PARAMETERS[side]}`, once for each column that does",
             PARAMETERS[side],
             [column.name for column in found],
@@ -246,7 +246,7 @@ def _row_side(found: dict[Side, list[DesignColumn]]) -> Side:
     if len(found[first]) > 1 and len(found[second]) > 1:
         raise ambiguous(
             f"the pools are in columns {listing([c.index + 1 for c in found['pools']])} and the "
-            f"items in {listing([c.index + 1 for c in found['items']])}. Put tables that stand "
+            f"samples in {listing([c.index + 1 for c in found['items']])}. Put tables that stand "
             "side by side one below the other, or pick one with `pool_column` and `item_column`"
         )
     if len(found[first]) > 1 or len(found[second]) > 1:

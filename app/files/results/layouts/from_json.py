@@ -52,5 +52,5 @@ def _rows(objects: list[dict[str, Any]], limits: Limits) -> list[list[str]]:
 
 def _cell(name: object, value: Any) -> str:
     if isinstance(value, list | dict):
-        raise invalid(f"the JSON entry {quote(name)} is not one outcome")
+        raise invalid(f"the JSON entry {quote(name)} is not one result")
     return "" if value is None else str(value).strip()

@@ -91,7 +91,7 @@ def _parse(stream: IO[bytes], reader: "_Reader") -> "_Reader":
 
 
 def _refuse_doctype(*_: object) -> None:
-    raise invalid("the RDML has a DOCTYPE, which the format does not use: no entity is expanded")
+    raise invalid("the RDML has a DOCTYPE, which the format does not use. Export the file again")
 
 
 class _Reader:

@@ -79,7 +79,7 @@ def counts_from_zero(names: Sequence[str], labels: list[str], unlabelled: bool) 
         if unlabelled:
             raise ambiguous(
                 f"the file has both a pool 0 and a pool {n_pools}, and the design's {n_pools} "
-                "pools have no labels: remove the row that is no pool, or set match=well",
+                "pools have no labels: remove the row that is not a pool, or set match=well",
                 "match",
                 ["well"],
             )

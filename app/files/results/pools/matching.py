@@ -134,8 +134,8 @@ def _match_places(
             owners[at] = pool = pool_at.get(Spot(_plate_of(posted, how, plates), posted.well))
             if pool is not None and how.by != "well" and not unnamed:
                 raise ambiguous(
-                    f"well {posted.well} is named {quote(posted.key)}, which is no pool of this "
-                    f"run: check the file, or set match=well to take it for pool "
+                    f"well {posted.well} is named {quote(posted.key)}, which is not a pool of "
+                    "this run: check the file, or set match=well to take it for pool "
                     f"{quote(tests[pool].label)}",
                     "match",
                     ["well"],
@@ -169,10 +169,14 @@ def _doubts(
     ]
     if moved and how.by is None:
         text = (
-            f"Read in other wells than the picklist's, and matched by name: {listing(moved)}. "
-            "Check that the names follow the plate, and confirm with match=name."
+            "These tests are not in the wells that the picklist gave them, and were matched by "
+            f"name: {listing(moved)}. Check that the names follow the plate, and confirm with "
+            "match=name."
         )
         yield check("pools_in_other_wells", text, pools=moved)
     if renamed:
-        text = f"Matched by well, against their names: {listing(dict.fromkeys(renamed))}."
+        text = (
+            "These rows were matched by well, although their names point to other tests: "
+            f"{listing(dict.fromkeys(renamed))}."
+        )
         yield check("names_overruled", text)

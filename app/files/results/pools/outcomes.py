@@ -53,7 +53,7 @@ def _check_assay(results: Results, wells: Sequence[WellResult], assay: Assay, ch
         return
     if results.holds_ct:
         heading = f"the column {quote(results.heading)}" if results.heading else "the file"
-        raise invalid(f"{heading} holds Ct values, {ct_advice(assay.kind)}")
+        raise invalid(f"{heading} holds Ct values, {ct_advice(assay)}")
     numbers = [well.outcome for well in wells if well.outcome is not None]
     unfit = assay.cell != "number" and not all(float(number).is_integer() for number in numbers)
     if looks_like_ct(numbers) and (
@@ -63,7 +63,7 @@ def _check_assay(results: Results, wells: Sequence[WellResult], assay: Assay, ch
         or_counts = "" if unfit or chosen else ", or assay=count if they are counts"
         raise invalid(
             f"values such as {quote(example.value)} ({example.place}) look like Ct "
-            f"values, {ct_advice(assay.kind)}{or_counts}"
+            f"values, {ct_advice(assay)}{or_counts}"
         )
 
 
@@ -103,7 +103,9 @@ def _finding(gap: Gap | None, found: Sequence[tuple[Label, WellResult]], noun: s
     more = f" and {len(found) - _MOST_SHOWN} more" if len(found) > _MOST_SHOWN else ""
     start = gap.value if gap else "The result was used, although the file has a remark on it, for"
     text = f"{start} {', '.join(shown)}{more}."
-    if gap is Gap.UNKNOWN:
+    if gap is Gap.BLANK:
+        text += " A missing result is not a negative."
+    elif gap is Gap.UNKNOWN:
         text += " If that is harmless, give the text as `valid`, or the heading as `ignore_column`."
     pools = dict.fromkeys(label for label, _ in found if noun != "control")
     if gap is Gap.CONTROL:

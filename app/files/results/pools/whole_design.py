@@ -58,7 +58,7 @@ def match_design(
             advice = "; set match=well if the pools are in the picklist's wells"
     elif not named_wells(design.pool_labels):
         how = f"by the picklist's wells ({layout().size} to a plate, in {options.well_order})"
-        advice = f"; pools were sought {how}: check `plate` and `well_order`"
+        advice = f"; pools were looked for {how}: check `plate` and `well_order`"
         if options.match != "well":
             placed = ((well, pool) for pool, found in enumerate(matched.wells) for well in found)
             named = {w.key: (w, pool) for w, pool in placed if not asked.is_unnamed(w.key)}
@@ -93,7 +93,9 @@ def check_strangers(matched: Matched) -> Iterator[Finding]:
         lit = (w for w in matched.others if any(row.amplified for row in w.rows.values()))
         unnamed += [w for w in lit if w.record.well and not w.name and not w.is_control]
     if unnamed:
-        yield check("unnamed_rows", f"Left out for having no name: {_described(unnamed)}.")
+        yield check(
+            "unnamed_rows", f"These rows have no name, and were left out: {_described(unnamed)}."
+        )
     if matched.by != "name" or not (named := [w for w in rows if w.name and not w.is_control]):
         return
     series = {_series(wells[0].name) for wells in matched.wells}
@@ -112,8 +114,8 @@ def check_strangers(matched: Matched) -> Iterator[Finding]:
     if unknown and len({well.name for well in others}) <= _MOST_CONTROLS:
         yield check(
             "unknown_names",
-            f"Neither a pool nor a known control, so not checked: {_described(unknown)}. If it "
-            "is a control, put `NTC` or `PC` in its name.",
+            "These wells are neither pools nor known controls, so they were not checked: "
+            f"{_described(unknown)}. If one is a control, put `NTC` or `PC` in its name.",
         )
 
 

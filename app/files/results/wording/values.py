@@ -145,8 +145,8 @@ class Vocabulary:
         if assay.cell == "binary" and sense != "bound":
             return int(sense == "positive")
         raise ValueError(
-            f"{quote(cell)} is no outcome of the {assay.kind} assay: for positive and negative "
-            f"results set assay=binary; for Ct values {USE_CT}"
+            f"{quote(cell)} is not a result of this assay, which takes {assay.outcomes_are}. For "
+            f"positive and negative results set assay=binary; for Ct values {USE_CT}"
         )
 
 
@@ -205,8 +205,8 @@ def _read_as_ct(cell: str, sense: Sense, assay: Assay) -> float:
     return 0
 
 
-def ct_advice(assay_kind: str) -> str:
-    return f"which the {assay_kind} assay does not take: {USE_CT}"
+def ct_advice(assay: Assay) -> str:
+    return f"but the assay takes {assay.outcomes_are}: {USE_CT}"
 
 
 def looks_like_ct(numbers: list[float]) -> bool:
