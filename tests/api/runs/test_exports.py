@@ -104,7 +104,10 @@ def test_wells_that_disagree_with_their_names_are_warned_of_and_never_another_ru
     swapped = text.replace("\nA1,", "\nX,").replace("\nA2,", "\nA1,").replace("\nX,", "\nA2,")
     assert "by name: 'P1', 'P2'." in ok(send(client, run, swapped))["warnings"][0]
     assert ok(send(client, run, swapped, match="name"))["warnings"] == []
-    assert "their names point to other tests" in ok(send(client, run, swapped, match="well"))["warnings"][0]
+    assert (
+        "their names point to other tests"
+        in ok(send(client, run, swapped, match="well"))["warnings"][0]
+    )
     theirs = export(other, outcomes(other, key="name")).splitlines(keepends=True)
     shared = text.replace("\nA", "\nC") + "".join(t for t in theirs if other["code"] in t)
     assert "none for any" in refusal(send(client, run, shared, match="well", others="ignore"), 422)

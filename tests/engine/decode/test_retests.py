@@ -126,7 +126,11 @@ def test_positives_can_be_confirmed(assay):
 
 @pytest.mark.parametrize(
     ("retests", "said"),
-    [({"Z": 1}, "no sample 'Z'"), ([1], "there are 1"), ({"A": 2}, "sample 'A': 2 is not a binary")],
+    [
+        ({"Z": 1}, "no sample 'Z'"),
+        ([1], "there are 1"),
+        ({"A": 2}, "sample 'A': 2 is not a binary"),
+    ],
 )
 def test_a_bad_retest_is_refused_by_name(retests, said):
     with pytest.raises(InvalidInput, match=f"retests: .*{said}"):

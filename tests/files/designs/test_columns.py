@@ -206,7 +206,9 @@ def test_whatever_was_not_used_is_listed():
 
 
 def test_a_count_or_a_yes_and_no_that_was_not_used_is_questioned():
-    assert "for 'P1' is not the number in" in read("Pool,n,Samples~P1,3,S1;S2~P2,2,S3;S4").warnings[0]
+    assert (
+        "for 'P1' is not the number in" in read("Pool,n,Samples~P1,3,S1;S2~P2,2,S3;S4").warnings[0]
+    )
     assert "'Dabei'" in read("Pool,Sample,Dabei~P1,S1,ja~P1,S2,nein~P2,S3,ja").warnings[0]
 
 
