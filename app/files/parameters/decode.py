@@ -29,6 +29,7 @@ _RETEST: TypeAdapter[PoolResult] = TypeAdapter(Outcome | list[Outcome | None] | 
 class _FollowUp(Options):
     items: list[Integer | str]
     outcome: Outcome | list[Outcome | None] | None
+    name: str | None = Field(default=None, max_length=100)  # for findings and errors
 
 
 _FOLLOW_UPS = TypeAdapter(list[_FollowUp])
@@ -154,7 +155,7 @@ def _follow_ups(text: str | None) -> list[FollowUp] | None:
         tests = _FOLLOW_UPS.validate_python(_json("follow_ups", text)) if text else []
     except ValidationError as error:
         raise InvalidInput(f"follow_ups: {first_fault(error)}") from None
-    return [FollowUp(test.items, test.outcome) for test in tests] or None
+    return [FollowUp(test.items, test.outcome, test.name) for test in tests] or None
 
 
 def _by_item(

@@ -2,7 +2,7 @@
 
 import re
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from functools import partial
 from typing import NamedTuple
@@ -17,7 +17,7 @@ from app.files.racks.options import RackOptions
 from app.files.racks.plain import locate_plain
 from app.files.racks.scans import Scan, Scans, is_gap, is_no_read
 from app.files.tables.source import Candidate, Reading, choose_sheet, open_source
-from app.files.tables.table import Table
+from app.files.tables.table import Table, used_columns
 from app.findings import Finding, check, messages, note
 from app.limits import Limits
 
@@ -43,12 +43,11 @@ def read_rack(data: bytes, limits: Limits, options: RackOptions | None = None) -
     found = choose_sheet(tables, partial(_locate, options=options), "rack")
     if found is None:
         is_spaced = any(table.delimiter == "space" for table in tables)
-        headings = [cell for table in tables[:1] for row in table.rows[:1] for cell in row.filled]
         raise invalid(
             "the file holds no rack: expected lines with a position such as A1 and a barcode, a "
             "grid with row letters and column numbers, or one column of barcodes. For a wider "
             "list with no positions, name its barcodes with `item_column`",
-            *(("delimiter", ["tab"]) if is_spaced else ("item_column", headings)),
+            *(("delimiter", ["tab"]) if is_spaced else ("item_column", _column_names(tables))),
         )
     table, candidate = found
     scans, unused, risk_heading, doubts = candidate.read()
@@ -71,6 +70,16 @@ def read_rack(data: bytes, limits: Limits, options: RackOptions | None = None) -
         return RackFile({}, {}, list(racks), reading, findings, list(map(tubes.get, seen)), priors)
     places = {at: seen[at].place for at in tubes}
     return RackFile(tubes, places, list(racks), reading, findings, None, priors)
+
+
+def _column_names(tables: Sequence[Table]) -> list[str]:
+    """Numbers if the first row may be a tube's, since naming its cell would make it a heading."""
+    rows = tables[0].rows[:20] if tables else []
+    if not rows:
+        return []
+    if any(re.search(r"\d", cell) for cell in rows[0].cells):
+        return [str(column + 1) for column in used_columns(rows)]
+    return list(rows[0].filled)
 
 
 def _locate(table: Table, options: RackOptions) -> Candidate[Scans] | None:
