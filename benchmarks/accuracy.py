@@ -1,7 +1,7 @@
 """The accuracy figures in docs/, on simulated plates.
 
 python -m benchmarks.accuracy [thresholds] [limits] [search] [noise] [calibration] [designs]
-                              [coupled]
+                              [coupled] [wrong_results]
 """
 
 import json
@@ -16,6 +16,7 @@ from app.engine.decode import decode, decode_batch
 from app.engine.design import Design
 from app.engine.families import generate
 from app.engine.recipe import Recipe
+from app.engine.simulate.decoded import decode_trials
 from app.engine.thresholds import Degrees
 from app.engine.thresholds import thresholds as limits_of
 from app.engine.warmup import warm_up
@@ -122,6 +123,35 @@ def _calibrate(design: Design, assay: dict, prevalence: float, plates: int, deco
     )
 
 
+def wrong_results() -> None:
+    for design, prevalence in [
+        (kit.regular(384, n_pools=48), 0.005),
+        (kit.regular(96, 2, n_pools=20), 0.01),
+        (kit.regular(384, 4, n_pools=96), 0.005),
+    ]:
+        setup = kit.experiment(design, prevalence, {"kind": "binary"}, "auto")
+        stopped = sum(decoded.gave_up.sum() for decoded in decode_trials(setup, 0, 20_000))
+        print(f"{design.n_items} items, {design.n_pools} pools: {stopped} of 20000 unresolved")
+    for design, prevalence in [
+        (generate(Recipe(family="array", n_items=96, rows=8, columns=12)), 0.03),
+        (generate(Recipe(family="array", n_items=384, rows=16, columns=24)), 0.02),
+        (kit.regular(96, n_pools=32), 0.05),
+        (kit.regular(384, 4, n_pools=48), 0.015),
+    ]:
+        rng, found, named = np.random.default_rng(0), 0, 0
+        for _ in range(80):
+            counts, pool = kit.draw_plate(rng, design, prevalence)[1], rng.integers(design.n_pools)
+            others = range(
+                max(counts[pool] - 3, 0), min(counts[pool] + 3, design.pool_sizes[pool]) + 1
+            )
+            counts[pool] = int(rng.choice([count for count in others if count != counts[pool]]))
+            suspects = decode(design, counts).suspect_pools
+            found, named = found + (pool in suspects), named + len(suspects)
+        print(
+            f"{design.n_items} items, {design.n_pools} pools: {found} of 80, among {named / 80:.2f}"
+        )
+
+
 def designs() -> None:
     for family in ("regular", "optimized"):
         for n_items, degree, n_pools, prevalence in [(96, 3, 34, 0.06), (384, 4, 50, 0.02)]:
@@ -145,7 +175,7 @@ def coupled() -> None:
 
 if __name__ == "__main__":
     warm_up()
-    parts = (thresholds, limits, search, noise, calibration, designs, coupled)
+    parts = (thresholds, limits, search, noise, calibration, designs, coupled, wrong_results)
     by_name = {part.__name__: part for part in parts}
     for name in sys.argv[1:] or by_name:
         by_name[name]()

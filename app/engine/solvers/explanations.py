@@ -20,7 +20,7 @@ from app.engine.solvers.local_rivals import rival_log_masses
 _SURE = 0.99
 _ITERATIONS = 30
 FEW_POSITIVES = 24  # with no more, all are ruled out in turn
-_NEGLIGIBLE = -7.0  # an explanation's log weight
+_NEGLIGIBLE = -10.0  # an explanation's log weight, with room for the estimate's error
 _MOST_SPREADING = 0.15  # as a share of the positives
 
 
