@@ -88,7 +88,18 @@ MOVED = {
     "files.wells": "files.cells.wells",
     "files.workbook": "files.tables.workbook",
     "files.workbook_child": "files.tables.workbook_child",
-    "store.room": "store.storage_space",
+    "store.backup": "store.backups.backup",
+    "store.cache": "store.work.cache",
+    "store.jobs": "store.work.jobs",
+    "store.leases": "store.work.leases",
+    "store.pieces": "store.work.pieces",
+    "store.protocols": "store.lab.protocols",
+    "store.queues": "store.work.queues",
+    "store.room": "store.server.storage_space",
+    "store.run_index": "store.lab.run_index",
+    "store.runs": "store.lab.runs",
+    "store.upkeep": "store.server.upkeep",
+    "store.workers": "store.work.workers",
 }
 
 

@@ -18,7 +18,7 @@ from typing import Any, NamedTuple
 import httpx
 import redis
 
-from app.store.workers import LEASE_SECONDS
+from app.store.work.workers import LEASE_SECONDS
 from tests.bodies import draw_plates, regular, sweep
 from tests.processes import Server, finish, wait_for
 

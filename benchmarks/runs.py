@@ -20,9 +20,9 @@ import numpy as np
 from app.lab.run import Run
 from app.settings import Settings
 from app.store import keys
-from app.store.feed.batches import CURSOR_FIELD
-from app.store.feed.cursor import row_cursor
-from app.store.run_writes import if_unchanged, indexing
+from app.store.lab.feed.batches import CURSOR_FIELD
+from app.store.lab.feed.cursor import row_cursor
+from app.store.lab.run_writes import if_unchanged, indexing
 from app.store.store import Store
 from tests.day import export, ok, post, rack, start_run
 from tests.processes import Server

@@ -14,7 +14,7 @@ import yaml
 
 from app.cli.embedded import valkey_binary
 from app.limits import Limits
-from app.store.durability import DURABLE
+from app.store.server.durability import DURABLE
 from tests.bodies import PLATE, sweep
 from tests.processes import Process, environment, finish, free_port, wait_for
 

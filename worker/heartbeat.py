@@ -10,8 +10,8 @@ from typing import NoReturn
 
 from app import logs
 from app.store.connection import StorageError, explain
-from app.store.leases import ActiveJob, JobEnded
 from app.store.store import Store
+from app.store.work.leases import ActiveJob, JobEnded
 
 _BEAT_SECONDS = 1.0
 # A kernel cannot be interrupted. One that outlasts its job by this long goes with its process.

@@ -16,8 +16,8 @@ from app.engine import ENGINE_VERSION
 from app.engine.warmup import warm_up
 from app.settings import Settings
 from app.store.connection import StorageError, connect
-from app.store.queues import QUEUES, TASK
 from app.store.store import Store
+from app.store.work.queues import QUEUES, TASK
 from worker.heartbeat import Heartbeat
 from worker.tasks import take_turn
 

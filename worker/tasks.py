@@ -6,8 +6,8 @@ from contextlib import suppress
 from app import logs
 from app.errors import QgtError
 from app.store.connection import StorageError, explain
-from app.store.leases import ActiveJob, JobEnded
 from app.store.store import Store
+from app.store.work.leases import ActiveJob, JobEnded
 from worker.decodes import advance_decode
 from worker.heartbeat import Heartbeat
 from worker.plans import advance_plan

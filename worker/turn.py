@@ -5,8 +5,8 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 
 from app.errors import QgtError
-from app.store.leases import ActiveJob
 from app.store.store import Store
+from app.store.work.leases import ActiveJob
 from worker.heartbeat import Heartbeat
 
 # Long enough to make RQ's cost per job small, short enough that other jobs hardly wait.

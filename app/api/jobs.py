@@ -18,8 +18,8 @@ from app.engine import ENGINE_VERSION
 from app.errors import NotFound
 from app.jobs import fingerprint
 from app.store.connection import StorageError
-from app.store.jobs import JobRecord, JobStatus
 from app.store.keys import Kind
+from app.store.work.jobs import JobRecord, JobStatus
 
 JobId = Annotated[str, Path(alias="id", description="The `id` that the job was given.")]
 

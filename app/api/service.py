@@ -16,7 +16,7 @@ from app.engine.design import Design
 from app.errors import TooLarge, Unavailable
 from app.limits import LIGHT
 from app.settings import Settings
-from app.store.storage_space import StorageSpace
+from app.store.server.storage_space import StorageSpace
 from app.store.store import Store
 
 T = TypeVar("T")

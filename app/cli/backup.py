@@ -94,7 +94,7 @@ def _open_alone(path: Path) -> Iterator[TextIO]:
 
 
 def _backup(args: argparse.Namespace) -> int:
-    from app.store.backup import dump
+    from app.store.backups.backup import dump
 
     with _replacing(args.file) as file, _connection(args) as redis:
         file.writelines(f"{line}\n" for line in dump(redis))
@@ -103,7 +103,7 @@ def _backup(args: argparse.Namespace) -> int:
 
 
 def _restore(args: argparse.Namespace) -> int:
-    from app.store.backup import check, restore
+    from app.store.backups.backup import check, restore
 
     with args.file.open(encoding="utf-8") as file:
         check(file)

@@ -8,7 +8,7 @@ from redis.retry import Retry
 
 from app.errors import InvalidInput, Unavailable
 from app.settings import Settings
-from app.store.durability import DURABLE
+from app.store.server.durability import DURABLE
 
 # Its message may quote a command's arguments, so it is never shown or logged.
 StorageError = exceptions.RedisError

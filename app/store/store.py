@@ -3,20 +3,20 @@
 from contextlib import ExitStack
 
 from app.settings import Settings
-from app.store.cache import Cache
 from app.store.connection import connect, durability_faults
 from app.store.designs import Designs
-from app.store.feed.pages import Feed
-from app.store.figures import Figures
-from app.store.jobs import Jobs
-from app.store.leases import ActiveJob
-from app.store.migration import Migration
-from app.store.protocols import Protocols
-from app.store.queues import Tickets
+from app.store.lab.feed.pages import Feed
+from app.store.lab.figures import Figures
+from app.store.lab.migration import Migration
+from app.store.lab.protocols import Protocols
+from app.store.lab.runs import Runs
 from app.store.receipts import Receipts
-from app.store.runs import Runs
-from app.store.upkeep import compact_daily, make_room, reconcile
-from app.store.workers import Workers
+from app.store.server.upkeep import compact_daily, make_room, reconcile
+from app.store.work.cache import Cache
+from app.store.work.jobs import Jobs
+from app.store.work.leases import ActiveJob
+from app.store.work.queues import Tickets
+from app.store.work.workers import Workers
 
 
 class Store:

@@ -6,7 +6,7 @@ from pathlib import Path
 
 from app.settings import Settings
 from app.store import keys
-from app.store.run_index import term
+from app.store.lab.run_index import term
 from app.store.store import Store
 
 OLD_BACKUP = Path(__file__).with_name("format-2.jsonl")

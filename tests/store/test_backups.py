@@ -8,7 +8,8 @@ from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 
-from app.store import backup, keys
+from app.store import keys
+from app.store.backups import backup
 from app.store.formats import pack
 from tests.bodies import refusal
 from tests.day import called, ok, outcomes, post, rack, start_run

@@ -8,7 +8,8 @@ from pathlib import Path
 
 import pytest
 
-from app.store import backup, keys
+from app.store import keys
+from app.store.backups import backup
 from tests.bodies import refusal
 from tests.day import calls, change, ok, outcomes, post, rack, start_run
 from tests.processes import Server

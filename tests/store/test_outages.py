@@ -2,7 +2,7 @@ import signal
 
 import pytest
 
-from app.store.durability import DURABLE
+from app.store.server.durability import DURABLE
 from tests.bodies import EIGHT, PLATE, refusal, regular, sweep
 from tests.processes import Server, Valkey, finish, wait_for
 

@@ -7,8 +7,9 @@ import pytest
 from redis import Redis
 
 from app.cli.main import main
-from app.store import backup, keys
-from app.store.runs import Runs
+from app.store import keys
+from app.store.backups import backup
+from app.store.lab.runs import Runs
 from tests.bodies import refusal, sweep
 from tests.day import called, change, export, ok, outcomes, post, rack, start_run
 from tests.processes import Server, is_alive, wait_for

@@ -3,7 +3,7 @@ from datetime import UTC, datetime
 import pytest
 
 from app.store import keys
-from app.store.run_index import term
+from app.store.lab.run_index import term
 from tests.bodies import refusal
 from tests.day import change, ok, outcomes, post, rack, start_run
 from tests.store.history import redate, wipe

@@ -6,7 +6,7 @@ from redis import Redis
 from rq import Callback, Queue
 from rq.serializers import JSONSerializer
 
-from app.store.queues import QUEUES, TASK
+from app.store.work.queues import QUEUES, TASK
 from tests.bodies import sweep
 from tests.processes import Process, Server, finish, wait_for
 from tests.worker.altered_worker import CRASHES, HANGS, RAISES

@@ -16,7 +16,7 @@ from app.engine.decode import check_plates
 from app.engine.design import Design
 from app.jobs.decode import DecodeSpec
 from app.store.formats import dump_design
-from app.store.jobs import JobRecord
+from app.store.work.jobs import JobRecord
 
 router = APIRouter(prefix="/v1/decodes", tags=["Decode"])
 

@@ -15,7 +15,7 @@ from app.engine.planner import PlanSpec, TwoRoundReport
 from app.engine.planner.shapes import MOST_POOLS_PER_ITEM
 from app.errors import NotFound
 from app.jobs.plan import PlanResult
-from app.store.jobs import JobRecord
+from app.store.work.jobs import JobRecord
 
 router = APIRouter(prefix="/v1/plans", tags=["Plans"], route_class=JsonRoute)
 

@@ -17,7 +17,7 @@ from app.lab.monitoring.planned import PlanBasis
 from app.lab.positions import position_of
 from app.lab.protocol import weaknesses
 from app.lab.rules import Rules
-from app.store.protocols import ProtocolRecord
+from app.store.lab.protocols import ProtocolRecord
 
 router = APIRouter(prefix="/v1/protocols", tags=["Protocols"], route_class=JsonRoute)
 

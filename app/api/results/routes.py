@@ -9,7 +9,7 @@ from app.api.bodies.fields import Body
 from app.api.runs.routes import answer
 from app.api.service import ServiceDep
 from app.lab.results import ReleasedResult
-from app.store.feed.cursor import START
+from app.store.lab.feed.cursor import START
 
 router = APIRouter(prefix="/v1/results", tags=["Runs"])
 

@@ -11,7 +11,7 @@ from app.api.service import Service
 from app.errors import quote
 from app.lab.record import RunStatus
 from app.lab.views import RunSummary
-from app.store.run_index import ALWAYS, Span
+from app.store.lab.run_index import ALWAYS, Span
 
 
 def _moment(time_of_day: time) -> BeforeValidator:

@@ -16,7 +16,7 @@ from app import logs
 from app.api.server.validation import describe
 from app.errors import InvalidInput, QgtError, TooLarge
 from app.store.connection import StorageError, explain
-from app.store.deletions import Deletion, RunDeleted
+from app.store.lab.deletions import Deletion, RunDeleted
 
 MEDIA_TYPE = "application/problem+json"
 

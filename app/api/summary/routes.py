@@ -17,7 +17,7 @@ from app.files.tables.spreadsheet import CSV, Download, write_csv
 from app.lab.monitoring.periods import midnight, period_table
 from app.lab.monitoring.summary import summary_of
 from app.lab.monitoring.views import Summary, Unit
-from app.store.run_index import ALWAYS, Span
+from app.store.lab.run_index import ALWAYS, Span
 
 router = APIRouter(prefix="/v1/summary", tags=["Runs"])
 

@@ -13,7 +13,7 @@ from app.api.service import Service, ServiceDep
 from app.api.sweeps.request import SweepRequest
 from app.files.reports.sweep_table import sweep_csv
 from app.jobs.sweep import SweepReport, SweepSpec
-from app.store.jobs import JobRecord
+from app.store.work.jobs import JobRecord
 
 router = APIRouter(prefix="/v1/sweeps", tags=["Sweeps"], route_class=JsonRoute)
 

@@ -10,7 +10,7 @@ from app.api.bodies.json_route import JsonRoute
 from app.api.jobs import Job, add_job_routes, add_list_route, render, submit_once
 from app.api.service import Service, ServiceDep
 from app.engine.thresholds import Degrees, Thresholds
-from app.store.jobs import JobRecord
+from app.store.work.jobs import JobRecord
 
 router = APIRouter(prefix="/v1/thresholds", tags=["Thresholds"], route_class=JsonRoute)
 

@@ -15,7 +15,7 @@ from app.cli.embedded.damage import beyond_repair, mend
 from app.cli.embedded.disk_reserve import tend_disk_reserve
 from app.cli.supervisor import Child
 from app.errors import InvalidInput
-from app.store.durability import DURABLE
+from app.store.server.durability import DURABLE
 
 # A socket's path must fit in 104 bytes on macOS, and 108 on Linux.
 _LONGEST_SOCKET_PATH = 100

@@ -4,11 +4,12 @@ from typing import Any, Self
 
 from app.engine import ENGINE_VERSION
 from app.engine.counts import Counts
-from app.store import keys, pieces
+from app.store import keys
 from app.store.connection import NOW, Connection, StorageError
 from app.store.formats import KEEP_LONGER, dump_counts, load_counts
-from app.store.queues import Tickets
-from app.store.workers import LEASE_SECONDS
+from app.store.work import pieces
+from app.store.work.queues import Tickets
+from app.store.work.workers import LEASE_SECONDS
 
 # KEYS: the job's four, then the active set. ARGV[1]: the run token.
 _GUARD = """

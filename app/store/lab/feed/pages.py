@@ -12,9 +12,9 @@ from redis.exceptions import ResponseError
 from app.lab.results import ReleasedResult
 from app.store import keys
 from app.store.connection import Connection
-from app.store.feed.batches import CURSOR_FIELD, ROWS_IN_PIECE
-from app.store.feed.cursor import Cursor, Place, cursor_text, parse_cursor, row_cursor
 from app.store.formats import unpack
+from app.store.lab.feed.batches import CURSOR_FIELD, ROWS_IN_PIECE
+from app.store.lab.feed.cursor import Cursor, Place, cursor_text, parse_cursor, row_cursor
 
 _BATCHES_AT_ONCE = 32
 # ARGV: each stream that the client knows, and its position there.

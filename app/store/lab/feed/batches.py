@@ -10,8 +10,8 @@ from app.lab.releases import releases_of
 from app.lab.run import Run
 from app.store import keys
 from app.store.connection import Command, Connection
-from app.store.feed.cursor import Place, cursor_text
 from app.store.formats import pack
+from app.store.lab.feed.cursor import Place, cursor_text
 
 ROWS_IN_PIECE = 500  # so that a page of the feed unpacks little more than it gives
 CURSOR_FIELD = "cursor:"  # of a run's hash, before an entry's number. Backups therefore hold it

@@ -9,10 +9,10 @@ from typing import Any, NamedTuple, get_args
 from app.errors import QgtError
 from app.store import keys
 from app.store.connection import Command, Connection
-from app.store.deletions import Deletion, find_deletion, unnoting
-from app.store.feed.batches import CURSOR_FIELD
-from app.store.run_writes import if_unchanged, indexing, unfinding
-from app.store.runs import load_run
+from app.store.lab.deletions import Deletion, find_deletion, unnoting
+from app.store.lab.feed.batches import CURSOR_FIELD
+from app.store.lab.run_writes import if_unchanged, indexing, unfinding
+from app.store.lab.runs import load_run
 
 # What a backup holds, in its order, and where the ids of each kind are listed.
 INDEXES = {

@@ -13,10 +13,10 @@ from itertools import islice
 from typing import Any
 
 from app.errors import InvalidInput
+from app.store.backups.restore import INDEXES, Conflict, Record, Restorer, hashes_of
 from app.store.connection import Connection
-from app.store.feed.batches import raise_heads
 from app.store.formats import FORMAT, LAB_FORMAT, check_format
-from app.store.restore import INDEXES, Conflict, Record, Restorer, hashes_of
+from app.store.lab.feed.batches import raise_heads
 
 _MOST_BYTES_IN_LINE = 2**20
 # Gives the fields, the parts if they are small, and otherwise the parts' names.

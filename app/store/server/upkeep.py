@@ -8,7 +8,7 @@ from redis.exceptions import ResponseError
 from app.engine import ENGINE_VERSION
 from app.store import keys
 from app.store.connection import NOW, Connection
-from app.store.queues import Tickets
+from app.store.work.queues import Tickets
 
 # KEYS: the job's four, the active set. ARGV: this engine, a fresh run token, lost tickets.
 # Answers whether the job needs a ticket.

@@ -8,8 +8,8 @@ from app.lab.monitoring.planned import PlanBasis
 from app.lab.protocol import Protocol
 from app.store import keys
 from app.store.connection import Connection
-from app.store.protocols import load_protocol
-from app.store.run_index import Span
+from app.store.lab.protocols import load_protocol
+from app.store.lab.run_index import Span
 
 _BYTES_A_RUN = 50  # summing up a run takes about as long as opening this much of one
 

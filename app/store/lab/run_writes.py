@@ -11,9 +11,9 @@ from app.lab.monitoring.figures import figures_of
 from app.lab.run import Run
 from app.store import keys
 from app.store.connection import Command, Connection
-from app.store.feed import batches
 from app.store.formats import LAB_FORMAT
-from app.store.run_index import listing, members_of, relisting, terms_of, unlisting
+from app.store.lab.feed import batches
+from app.store.lab.run_index import listing, members_of, relisting, terms_of, unlisting
 
 # KEYS: the run, its uploads, its note of deletion.
 # ARGV: the entries that it must have, commands as JSON, the upload of a new entry.

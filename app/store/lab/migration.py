@@ -7,9 +7,9 @@ from app import logs
 from app.errors import Unavailable
 from app.store import keys
 from app.store.connection import Connection
-from app.store.feed.batches import EARLY_STREAM, raise_heads
-from app.store.run_writes import if_unchanged, indexing
-from app.store.runs import load_run
+from app.store.lab.feed.batches import EARLY_STREAM, raise_heads
+from app.store.lab.run_writes import if_unchanged, indexing
+from app.store.lab.runs import load_run
 
 _SECONDS_AT_ONCE = 2
 # KEYS: all runs, their figures, the mark of indexing.

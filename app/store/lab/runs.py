@@ -15,11 +15,11 @@ from app.lab.views import RunSummary
 from app.limits import Limits
 from app.store import keys
 from app.store.connection import Connection
-from app.store.deletions import Deletion, RunDeleted, find_deletion, noting
 from app.store.formats import LAB_FORMAT, check_format, pack, unpack
-from app.store.protocols import dump_protocol, load_protocol
-from app.store.run_index import ALWAYS, Span, fold, runs_with, runs_with_sample, term, within
-from app.store.run_writes import adding, forgetting, if_unchanged, indexing
+from app.store.lab.deletions import Deletion, RunDeleted, find_deletion, noting
+from app.store.lab.protocols import dump_protocol, load_protocol
+from app.store.lab.run_index import ALWAYS, Span, fold, runs_with, runs_with_sample, term, within
+from app.store.lab.run_writes import adding, forgetting, if_unchanged, indexing
 
 _EXPIRED_AT_ONCE = 100
 

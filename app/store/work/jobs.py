@@ -15,12 +15,13 @@ from typing import Any, Literal
 from app.engine import ENGINE_VERSION
 from app.engine.counts import Counts
 from app.errors import Busy, NotFound, quote
-from app.store import keys, pieces
+from app.store import keys
 from app.store.connection import Connection
 from app.store.formats import FORMAT, check_format, load_counts
 from app.store.keys import Kind
-from app.store.queues import Tickets
-from app.store.workers import Workers
+from app.store.work import pieces
+from app.store.work.queues import Tickets
+from app.store.work.workers import Workers
 
 JobStatus = Literal["queued", "running", "finished", "cancelled", "failed"]
 

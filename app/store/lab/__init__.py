@@ -1,0 +1,1 @@
+"""Protocols and runs, with the ways to find them, their figures and the feed."""

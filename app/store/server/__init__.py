@@ -1,0 +1,1 @@
+"""Looking after Redis itself: its settings, its space and its chores."""

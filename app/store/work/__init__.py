@@ -1,0 +1,1 @@
+"""Queued work: jobs, their turns, the workers and the cache."""
