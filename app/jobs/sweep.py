@@ -38,16 +38,22 @@ class PointReport(BaseModel):
     defectives: int
     misses: int
     false_alarms: int
-    failed_trials: int = Field(description="Trials with any item wrong.")
-    misdetection_rate: float | None = Field(description="Misses over defective items.")
+    failed_trials: int = Field(description="Trials with any sample wrong.")
+    misdetection_rate: float | None = Field(
+        description="The share of positive samples that were called negative."
+    )
     misdetection_interval: Interval
-    false_alarm_rate: float | None = Field(description="False alarms over clean items.")
+    false_alarm_rate: float | None = Field(
+        description="The share of negative samples that were called positive."
+    )
     false_alarm_interval: Interval
     failure_rate: float | None = Field(description="Failed trials over trials.")
     failure_interval: Interval
     mean_iterations: float | None
     stop_reason: StopReason | None = Field(description="Null until the point has stopped.")
-    tests_per_item: float | None = _of_two_rounds("Pools and retests together, over the items.")
+    tests_per_item: float | None = _of_two_rounds(
+        "The tests of all rounds, divided by the samples."
+    )
     tests_per_item_interval: Interval | None = _of_two_rounds("Its 95% interval.")
     mean_rounds: float | None = _of_two_rounds("The rounds that a plate took, the first included.")
 

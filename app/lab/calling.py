@@ -37,7 +37,7 @@ def _without_calls(run: Run) -> dict[str, Any] | None:
     if awaited and run.sources:
         text = (
             f"There are no calls until these pools have results: {listing(awaited)}. If one was "
-            "lost, mark it as lost, or give null for it."
+            "lost, mark it as lost."
         )
         findings.append(check("results_awaited", text, pools=awaited))
     return outcome | {"status": "invalid" if faults else "awaiting_results", "findings": findings}

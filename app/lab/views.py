@@ -183,9 +183,9 @@ class CallChange(BaseModel):
 
 class SampleView(RunSample):
     run: RunSummary
-    reasons: dict[str, str] = Field(description="By target, the grounds of the call in words.")
+    reasons: dict[str, str] = Field(description="By target, the reasons for the call, in words.")
     pools: list[RunPool]
-    controls: list[ControlCheck] = Field(description="Those that vouch for its pools.")
+    controls: list[ControlCheck] = Field(description="The controls that were run with its pools.")
     retests: list[SampleRetest] = Field(description="Every one, also those that do not count.")
     follow_ups: list[RunFollowUp] = Field(description="Every later test that held it.")
     next_tests: list[RunTest] = Field(description="Those that are to hold it.")

@@ -53,22 +53,25 @@ class FollowUpInput(Body):
 class _Decoding(Body):
     design: DesignInput
     prevalence: Probability | None = Field(
-        default=None, description="An item's chance of being defective. Estimated if left out."
+        default=None, description="The chance that a sample is positive. Estimated if left out."
     )
     priors: _Priors | None = Field(
         default=None,
-        description="That chance for each item, in order or by label. Items left out take the "
-        "prevalence. 0 and 1 are for items whose state is known for certain.",
+        description="That chance for each sample, in order or by label. Samples left out take the "
+        "prevalence. 0 and 1 are for samples whose state is known for certain.",
     )
     assay: Assay = CountAssay()
     decoder: DecoderInput = Field(default=Auto(), description="A name, or a name with options.")
     confidence: Real = Field(
-        default=0.99, ge=0.5, le=1, description="Items less sure than this go on the retest list."
+        default=0.99,
+        ge=0.5,
+        le=1,
+        description="A sample whose call is less probable than this is retested.",
     )
     retests: _Plate | None = Field(
         default=None,
-        description="Outcomes of items tested alone, by label or in item order with nulls. Such an "
-        "item is called by that test, which is also evidence about the others. For one plate only.",
+        description="The results of samples tested alone, by label, or in sample order with "
+        "`null` for the rest. They are also evidence about the other samples. For one plate only.",
     )
     confirm_positives: StrictBool = Field(
         default=False, description="A positive that was not tested alone goes on the retest list."
@@ -114,7 +117,7 @@ class DecodeRequest(_Decoding):
 
 class BatchRequest(_Decoding):
     plates: Annotated[list[_Plate], FAIL_FAST] = Field(
-        min_length=1, description="Each plate's outcomes, as for one plate."
+        min_length=1, description="Each plate's results, as for one plate."
     )
 
 
@@ -123,10 +126,10 @@ async def decode_one(
     body: Annotated[DecodeRequest, fastapi.Body(openapi_examples=examples.DECODES)],
     request: Request,
 ) -> Response:
-    """Says which items are defective, how sure that is, and what to retest.
+    """Says which samples are positive, how sure that is, and what to retest.
 
-    Up to 200,000 item-pool pairs in pools of up to 64, the answer always comes at once. Nothing is
-    then stored, and unless the design is given by `id`, Redis is not needed.
+    Up to 200,000 sample-pool pairs in pools of up to 64, the answer always comes at once. Nothing
+    is then stored, and unless the design is given by `id`, Redis is not needed.
     """
     service: Service = request.app.state.service
     return await service.run(lambda: body.answer(service, [body.outcomes], batch=False))

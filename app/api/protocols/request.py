@@ -12,6 +12,7 @@ from app.engine.assays import Assay
 from app.engine.core.options import Options
 from app.errors import InvalidInput, quote
 from app.files.cells.problems import first_fault, listing
+from app.lab.monitoring.planned import step_of
 from app.lab.protocol import Protocol, sized_design
 from app.lab.rules import MOST_TARGETS, UNNAMED_TARGET, CommonRules, Label, Prevalence, Rules
 
@@ -30,7 +31,7 @@ class ProtocolInput(CommonRules):
     """Give `design` and `targets`, or a `plan`. Other fields override what the plan gives."""
 
     design: DesignInput | None = Field(
-        default=None, description="Its items are a rack's positions, in well order."
+        default=None, description="Its samples are a rack's positions, in well order."
     )
     targets: dict[Label, TargetInput] | None = Field(
         default=None, min_length=1, max_length=MOST_TARGETS, description="As exports name them."
@@ -56,9 +57,17 @@ class ProtocolInput(CommonRules):
             raise ValueError("targets is required")
         return self
 
+    @property
+    def stated_confidence(self) -> float | None:
+        return self.confidence if "confidence" in self.model_fields_set else None
+
     def resolve(self, service: Service) -> tuple[Protocol, list[str]]:
         """Blocks. The protocol, and warnings about where it came from."""
-        planned = {} if self.plan is None else _planned(service, self.plan, self.scheme)
+        planned = (
+            {}
+            if self.plan is None
+            else _planned(service, self.plan, self.scheme, self.stated_confidence)
+        )
         defaults = {name: planned[name] for name in TargetInput.model_fields if name in planned}
         targets = {
             name: defaults | {field: value for field, value in target if value is not None}
@@ -95,7 +104,7 @@ class ProtocolInput(CommonRules):
         """Each size has a confidence of its own, unless the request overrides the plan's."""
         if not (sizing := planned.get("sizing")):
             return {}
-        if "confidence" in self.model_fields_set and self.confidence != planned["confidence"]:
+        if self.stated_confidence not in (None, planned["confidence"]):
             ladder = [rung | {"confidence": self.confidence} for rung in sizing["ladder"]]
             sizing = sizing | {"ladder": ladder}
         return {"sizing": sizing}
@@ -109,7 +118,9 @@ def _departures(rules: Rules, planned: dict[str, Any]) -> Iterator[str]:
         yield f"The plan's figures are for another {' and '.join(changed)}, and do not hold."
 
 
-def _planned(service: Service, plan_id: str, scheme: str | None) -> dict[str, Any]:
+def _planned(
+    service: Service, plan_id: str, scheme: str | None, confidence: float | None
+) -> dict[str, Any]:
     """What the plan was asked, overlaid with what it found."""
     record = service.store.jobs.get("plan", plan_id, "spec", "result")
     if record.status != "finished":
@@ -120,6 +131,7 @@ def _planned(service: Service, plan_id: str, scheme: str | None) -> dict[str, An
             "three stages are worked by hand, and are shown only for comparison, so no protocol "
             "can run them. For first pools that do not overlap, choose the scheme dorfman"
         )
+    step = step_of(result, scheme, confidence)
     if scheme is not None:
         schemes = {each["scheme"]: each for each in result.get("alternatives") or ()}
         if scheme not in schemes:
@@ -128,7 +140,7 @@ def _planned(service: Service, plan_id: str, scheme: str | None) -> dict[str, An
         result = schemes[scheme]
     if result["design_id"] is None and not result.get("sizing"):
         raise _invalid(f"it chose no design. {result.get('summary', '')}".strip())
-    planned = {name: value for name, value in (spec | result).items() if value is not None}
+    planned = {name: value for name, value in (spec | result | step).items() if value is not None}
     return planned | {"rounds": max(planned.get("rounds", 1), 2)}  # doubt is always followed up
 
 

@@ -78,7 +78,11 @@ def _plan_of(service: Service, body: ProtocolInput) -> PlanBasis | None:
         return None
     fields = service.store.jobs.get("plan", body.plan, "spec", "result").fields
     return PlanBasis.of(
-        body.plan, json.loads(fields["spec"]), json.loads(fields["result"]), body.scheme
+        body.plan,
+        json.loads(fields["spec"]),
+        json.loads(fields["result"]),
+        body.scheme,
+        body.stated_confidence,
     )
 
 

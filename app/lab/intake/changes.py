@@ -48,7 +48,11 @@ def _check_withdrawal(run: Run, entry: int) -> None:
         raise _invalid("withdraw", f"entry {entry} was withdrawn already")
     if entry not in run.roster.counting:
         uploads = list(run.roster.counting)
-        choice = f"The run's are {listing(uploads)}" if uploads else "The run has none that counts"
+        choice = (
+            f"The run's uploads are the entries {listing(uploads)}"
+            if uploads
+            else ("The run has no upload that still counts")
+        )
         raise _invalid(
             "withdraw", f"entry {entry} is not an upload of results or retests. {choice}"
         )

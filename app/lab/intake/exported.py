@@ -15,7 +15,7 @@ from app.files.results.pools.controls import vouched_wells
 from app.files.results.pools.outcomes import file_findings, read_outcomes, read_target
 from app.files.results.pools.posted import Label, posted_wells, rows_of
 from app.files.results.pools.repeats import check_repeats
-from app.files.results.records import Sought
+from app.files.results.records import Expected
 from app.files.results.wording.flags import is_fine
 from app.findings import Finding, check
 from app.lab.intake.matching import retest_tubes
@@ -47,7 +47,7 @@ class Exported(Posted):
         self._rules = rules = run.protocol.rules
         self._assays, self.matching = assays_of(rules), matching
         pools = [name for pool in run.pools for name in (pool.name, pool.label)]
-        sought = Sought(
+        sought = Expected(
             names=[*(retest_tubes(run) if retests else pools), *(c.name for c in rules.controls)],
             targets=rules.measured,
             prefer_ct=rules.reads_cts,
@@ -102,7 +102,7 @@ class Exported(Posted):
             names = {wanted[0]: None, **names}
         optional = wanted if retests and names.keys() & {*wanted} else []
         if missing := [t for t in (*wanted, *control) if t not in names and t not in optional]:
-            advice = "say which it is of with `target`" if retests else "see `target_column`"
+            advice = "say which target it holds with `target`" if retests else "see `target_column`"
             has = f"has {listing(named)}" if named else f"names no target: {advice}"
             raise invalid(f"the target {quote(missing[0])} is missing. The file {has}")
         if len(set(names.values())) < len(names):
@@ -148,7 +148,9 @@ class Exported(Posted):
         if self._rules.internal_control is None:
             known |= {c for name in self._names.values() for c in export.controls_for(name)}
         if unread := [name for name in export.targets if name not in known]:
-            text = f"Not read, being no target of the protocol: {listing(unread)}."
+            text = (
+                f"These targets are not in the protocol, so they were not read: {listing(unread)}."
+            )
             yield check("unknown_targets", text)
 
     def _strangers(self, others: list[PostedWell], noun: str) -> Iterator[Finding]:
@@ -164,5 +166,7 @@ class Exported(Posted):
                 f"the run has no {noun} called {listing(names)}. If the plate was shared with "
                 "other runs, set others=ignore"
             )
-        text = f"Left out, being no pool or control of this run: {listing(names)}."
+        text = (
+            f"These are not pools or controls of this run, so they were left out: {listing(names)}."
+        )
         yield check("unknown_names", text)

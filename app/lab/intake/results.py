@@ -30,7 +30,7 @@ def take_results(run: Run, posted: Posted) -> Submission:
     if not filled:
         strangers = dict.fromkeys(well.name for well in matched.others if well.name)
         raise refusal(
-            f"there is none for any pool of this run, such as {listing([run.filled[0].name])}"
+            f"there is no result for any pool of this run, such as {listing([run.filled[0].name])}"
             + (f"; these are not its pools: {listing(strangers, 4)}" if strangers else "")
             + ". Controls count only with the pools that they were run with"
         )

@@ -24,7 +24,9 @@ def take_retests(run: Run, posted: Posted, said_round: int | None = None) -> Sub
     readings = {n: _readings(run, tubes[n], of, posted.typed) for n, of in matched.tests.items()}
     readings = {name: wells for name, wells in readings.items() if any(w.outcomes for w in wells)}
     if not readings:
-        raise refusal(f"no sample of this run has one for any of {listing(rules.targets)}")
+        raise refusal(
+            f"no sample of this run has a retest result for any of {listing(rules.targets)}"
+        )
 
     # Retests often ride on a plate that has other controls, so only those that came are judged.
     retested = {target for wells in readings.values() for well in wells for target in well.outcomes}
@@ -116,7 +118,10 @@ def _uncontrolled(rules: Rules, readings: dict[str, list[WellReading]]) -> Itera
         )
     ]
     if names:
-        text = "A negative retest came without an internal control, and stands on that of the"
+        text = (
+            "A negative retest came without an internal control, and counts because that control "
+            "passed in the"
+        )
         text = f"{text} sample's pools, for {listing(names)}."
         yield check("retest_without_internal_control", text, pools=names)
 

@@ -43,8 +43,8 @@ class Typed(Posted):
                 raise refusal(f"the target {quote(target)} is missing")
             if lacking := [label for label, of in pools.items() if target not in of[0].outcomes]:
                 raise refusal(
-                    f"the target {quote(target)} is missing for {listing(lacking)}; "
-                    "give null for a pool that has no result"
+                    f"the target {quote(target)} is missing for {listing(lacking)}; give `null` "
+                    "for a pool that has no result"
                 )
 
 
@@ -57,7 +57,7 @@ def _wells(name: str, results: Mapping[str, PoolResult]) -> list[PostedWell]:
     if len(lengths := set(map(len, lists.values()))) > 1:
         raise refusal(
             f"{quote(name)} has {min(lengths)} replicates for one target and {max(lengths)} for "
-            "another: give each well an outcome, or null, for every target"
+            "another: give each well a result, or `null`, for every target"
         )
     wells = zip(*lists.values(), strict=True)
     return [PostedWell(name, outcomes=dict(zip(lists, well, strict=True))) for well in wells]

@@ -22,11 +22,17 @@ class PlanBasis(BaseModel):
 
     @classmethod
     def of(
-        cls, plan_id: str, spec: dict[str, Any], result: dict[str, Any], scheme: str | None
+        cls,
+        plan_id: str,
+        spec: dict[str, Any],
+        result: dict[str, Any],
+        scheme: str | None,
+        confidence: float | None = None,
     ) -> Self:
         chosen = {each["scheme"]: each for each in result.get("alternatives", ())}.get(
             scheme, result
         )
+        chosen = chosen | step_of(result, scheme, confidence)
         full = chosen.get("expected_tests") or chosen["n_pools"] + chosen["expected_retests"]
         is_own_choice = scheme in (None, result.get("scheme"))
         sizes = (result.get("sizes") or ()) if is_own_choice else ()
@@ -40,6 +46,16 @@ class PlanBasis(BaseModel):
         nearest = min(max(samples, sizes[0]), sizes[-1])
         tests = np.interp(nearest, sizes, [self.expected_tests[size] for size in sizes])
         return float(tests) * samples / nearest
+
+
+def step_of(result: dict[str, Any], scheme: str | None, confidence: float | None) -> dict[str, Any]:
+    """The figures of the plan's `more_sensitivity` that are for this choice, if there are any.
+
+    They are for a full rack, so they do not describe a protocol for a range of sizes.
+    """
+    steps = () if result.get("sizing") else result.get("more_sensitivity", ())
+    choice = scheme or result.get("scheme"), confidence
+    return next((step for step in steps if (step["scheme"], step["confidence"]) == choice), {})
 
 
 def new_plan(

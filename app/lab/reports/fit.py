@@ -20,8 +20,8 @@ from app.lab.reports.sections import Section
 
 _TITLE = "Fit of a qPCR assay"
 _PURPOSE = (
-    "This report supports a validation, and is not one. The lab decides whether pooling is fit "
-    "for its purpose. No compliance with any regulation is claimed."
+    "This report can support a validation, but it is not a validation. The lab decides whether "
+    "pooling is fit for its purpose. No compliance with any regulation is claimed."
 )
 _COPIES = "Nominal copies in a well"
 _USUAL_SIZES = (2, 3, 4, 5, 8, 10, 16, 24, 32)

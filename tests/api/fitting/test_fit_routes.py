@@ -35,7 +35,11 @@ def test_the_report_has_every_part_and_keeps_text_as_text(client):
     assert "default-src 'none'" in response.headers["Content-Security-Policy"]
     charts = re.findall(r'aria-label="([^"]+)"', response.text)
     assert charts == ["Standard curve", "Detection rates", "Pooled against single Cts"]
-    for said in ("supports a validation, and is not one", f"up to {largest} ", "&lt;b&gt;x"):
+    for said in (
+        "can support a validation, but it is not a validation",
+        f"up to {largest} ",
+        "&lt;b&gt;x",
+    ):
         assert said in response.text
     bare = client.post("/v1/assays/fit?format=html", json={"positives": [24.1]})
     assert "It is not known" in bare.text

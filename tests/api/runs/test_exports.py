@@ -110,7 +110,9 @@ def test_wells_that_disagree_with_their_names_are_warned_of_and_never_another_ru
     )
     theirs = export(other, outcomes(other, key="name")).splitlines(keepends=True)
     shared = text.replace("\nA", "\nC") + "".join(t for t in theirs if other["code"] in t)
-    assert "none for any" in refusal(send(client, run, shared, match="well", others="ignore"), 422)
+    assert "no result for any" in refusal(
+        send(client, run, shared, match="well", others="ignore"), 422
+    )
 
 
 def with_noise(read):
