@@ -21,17 +21,19 @@ def retest_tubes(run: Run) -> dict[str, list[int]]:
 
 def match_retests(run: Run, posted: Posted) -> Sorted:
     """A test goes by its name alone, never by its well. A barcode has one spelling."""
+    taken = {*run.samples, *(control.name for control in run.protocol.rules.controls)}
     tests = [
-        ExpectedTest(name, (name,) if len(tubes) == 1 else _spellings(name), exact=True)
+        ExpectedTest(name, (name,) if len(tubes) == 1 else _spellings(name, taken), exact=True)
         for name, tubes in retest_tubes(run).items()
     ]
     tests += [control._replace(exact=True) for control in _controls(run)]
     return _sorted(tests, match(posted.wells, tests, Matching("name")))
 
 
-def _spellings(name: str) -> tuple[str, ...]:
-    """An instrument may have changed the hyphens."""
-    return name, *(name.replace("-", mark, count) for mark in "_ " for count in (1, -1))
+def _spellings(name: str, taken: set[str]) -> tuple[str, ...]:
+    """An instrument may have changed the hyphens. As in round 1, the run's code may be left out."""
+    changed = (name.replace("-", mark, count) for mark in "_ " for count in (1, -1))
+    return name, *changed, *({name.partition("-")[2]} - taken)
 
 
 def match_pools(run: Run, posted: Posted) -> tuple[Sorted, bool]:
