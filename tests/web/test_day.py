@@ -35,7 +35,8 @@ def test_one_press_gives_a_simulated_day_that_fits_a_phone(visit, server):
     user = visit(server, **PHONE)
     assert fits(user)
     user.button("Try a simulated day").click()
-    expect(user.banner("FluA")).to_contain_text("Positive: SIM1016, SIM1068")
+    expect(user.banner("FluA")).to_contain_text("more likely positive: SIM1016, SIM1068")
+    expect(user.field("Round 2")).to_contain_text(re.compile(r"\d pools"))
     expect(user.banner("FluB")).to_have_class(CLEAN)
     expect(user.banner("RSV")).to_contain_text("Retests needed")
     expect(user.text("This day is simulated")).to_be_visible()
@@ -43,12 +44,24 @@ def test_one_press_gives_a_simulated_day_that_fits_a_phone(visit, server):
     assert last_call["x"] + last_call["width"] <= PHONE["viewport"]["width"]
     assert fits(user)
 
-    user.button("Simulate the retests").click()
+    user.button("Simulate round 2").dblclick()
+    expect(user.banner("FluA")).to_contain_text("Positive: SIM1016, SIM1068")
+    assert run_of(user, server.client)["round"] == 3
+    user.button("Simulate round 3").click()
     expect(user.banner("RSV")).to_contain_text("Positive: SIM1037, SIM1077")
     assert run_of(user, server.client)["status"] == "complete"
+    assert user.cells("Positivity")[0][0].split() == [
+        "FluA",
+        "2",
+        "91",
+        "2.2%",
+        "0.59%",
+        "to",
+        "7.5%",
+    ]
     user.link("SIM1077").click()
-    expect(user.table("Its retests")).to_contain_text("positive, Ct")
-    last_reading = user.table("Its pools").locator("td").last.bounding_box()
+    expect(user.table("Its tests")).to_contain_text(re.compile(r"-R2-\d.*SIM1077.*positive, Ct"))
+    last_reading = user.table("Its tests").locator("td").last.bounding_box()
     assert last_reading["x"] + last_reading["width"] <= PHONE["viewport"]["width"]
     assert fits(user)
 
@@ -93,7 +106,7 @@ def test_a_day_goes_from_a_new_protocol_to_a_report_and_is_found_again(visit, se
     expect(user.field("Sheet")).to_contain_text("NEG in H11")
     user.button("Back").click()
 
-    user.give_file("Export of the pools", day.export(run, day.outcomes(run, FluA=[barcode])))
+    user.give_file("Export of round 1", day.export(run, day.outcomes(run, FluA=[barcode])))
     expect(user.banner("FluA")).to_contain_text(f"more likely positive: {barcode}")
     expect(user.page.get_by_role("button", name="H12, control POS")).to_be_visible()
     user.field(f"FluA of {barcode}").fill("24,1")
@@ -110,15 +123,17 @@ def test_a_day_goes_from_a_new_protocol_to_a_report_and_is_found_again(visit, se
 
     user.link("Runs").click()
     expect(user.text("rack.csv")).to_be_hidden()
-    user.field("Find a sample").fill(barcode)
+    user.field("Find a sample").fill(barcode.upper())
     user.field("Find a sample").press("Enter")
     user.link(barcode).click()
     expect(user.banner("FluA").get_by_role("heading")).to_have_text("Positive")
-    assert [row[3] for row in user.cells("Its pools")] == ["positive, Ct 27.5"] * 2
+    readings = [row[4] for row in user.cells("Its tests")]
+    assert readings == ["positive, Ct 27.5", "positive, Ct 27.5", "positive, Ct 24.1"]
     assert user.page.url.endswith("/A2")
     expect(user.page.locator("main img")).to_have_count(0)
 
     user.button("Withdraw the retest").click()
+    user.field("Reason").fill("The wrong tube")
     user.button("Withdraw").click()
     expect(user.banner("FluA").get_by_role("heading")).to_have_text("Retest")
 
@@ -127,19 +142,19 @@ def test_a_failed_control_calls_nobody_until_the_plate_is_repeated(open_run, cli
     run, other = day.start_run(client), day.start_run(client)
     user = open_run(run)
     user.expect_refusal(422)
-    user.give_file("Export of the pools", day.export(other, day.outcomes(other, key="name")))
-    user.expect_error("Export of the pools", other["code"])
+    user.give_file("Export of round 1", day.export(other, day.outcomes(other, key="name")))
+    user.expect_error("Export of round 1", other["code"])
     expect(user.table("The file’s first rows")).to_contain_text(f"{other['code']}-P1")
 
     read = day.outcomes(run)
     read["RSV"]["NEG"] = 31.0
-    user.give_file("Export of the pools", day.export(run, read))
+    user.give_file("Export of round 1", day.export(run, read))
     expect(user.headline).to_have_text("No sample can be called")
     expect(user.answer).to_contain_text("'NEG'")
     expect(user.page.get_by_role("button", name=re.compile("control NEG.*failed"))).to_be_visible()
     expect(user.table("Sample plate 1").get_by_role("button", name="No call")).to_have_count(16)
 
-    user.give_file("Export of the pools", day.export(run, day.outcomes(run)))
+    user.give_file("Export of round 1", day.export(run, day.outcomes(run)))
     user.field("Note").fill("Repeated")
     user.button("Decode the export").click()
     expect(user.banner("RSV")).to_have_class(CLEAN)
@@ -173,7 +188,9 @@ def test_a_run_outlives_its_protocol_and_is_deleted_only_when_confirmed(open_run
     user.button("Delete the run").click()
     user.button("Delete for good").click()
     expect(user.button("Start the run")).to_be_visible()
-    assert client.get(f"/v1/runs/{run['id']}").status_code == 404
+    user.expect_refusal(404)
+    user.page.go_back()
+    expect(user.text("This run was deleted on")).to_be_visible()
 
 
 def test_retests_in_a_file_that_names_no_target_are_given_one_of_the_runs(open_run, client):
@@ -181,10 +198,10 @@ def test_retests_in_a_file_that_names_no_target_are_given_one_of_the_runs(open_r
     day.ok(day.post(client, run, day.outcomes(run, RSV=["S5"])))
     user = open_run(run)
     user.expect_refusal(422)
-    user.give_file("Export of the retests", "Sample,Ct\nS5,24.2\n")
+    user.give_file("Export of round 2", "Sample,Ct\nS5,24.2\n")
     expect(user.page.get_by_role("alert")).to_contain_text("names no target")
     user.field("Target").select_option("RSV")
-    user.button("Read the retests").click()
+    user.button("Read the export").click()
     expect(user.banner("RSV")).to_contain_text("Positive: S5")
     expect(user.banner("FluA")).not_to_contain_text("S5")
 

@@ -5,9 +5,9 @@ import { askForKey, currentKey, keyRequired } from "./key.js";
 
 export class ApiError extends Error {
   /** `status` is 0 where the service never answered. */
-  constructor(status, { detail, code, field, choices }) {
+  constructor(status, { detail, code, field, choices, deleted }) {
     super(detail);
-    Object.assign(this, { status, code, field, choices });
+    Object.assign(this, { status, code, field, choices, deleted });
   }
 }
 
@@ -41,10 +41,11 @@ export function multipart(file, options) {
   return { body };
 }
 
-export async function request(path, { query = {}, json, body, method, signal, once } = {}) {
+export async function request(path, { query = {}, json, body, method, signal, once, ifMatch } = {}) {
   const search = String(new URLSearchParams(given(query)));
   const headers = json ? { "Content-Type": "application/json" } : {};
   if (once) headers["Idempotency-Key"] = once;
+  if (ifMatch) headers["If-Match"] = ifMatch;
   body = json ? JSON.stringify(json) : body;
   method ??= body ? "POST" : "GET";
   if ((await keyRequired) && !currentKey()) await needKey(false);
@@ -65,6 +66,12 @@ export async function request(path, { query = {}, json, body, method, signal, on
 const cutShort = () => Promise.reject(unreachable());
 
 export const call = async (path, options) => (await request(path, options)).json().catch(cutShort);
+
+/** The answer, and its ETag. */
+export async function callTagged(path, options) {
+  const response = await request(path, options);
+  return [await response.json().catch(cutShort), response.headers.get("ETag")];
+}
 
 /** Every page of a list. */
 export async function listAll(path) {

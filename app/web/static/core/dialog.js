@@ -1,6 +1,6 @@
 // A question that must be answered before going on.
 
-import { button, h, newId } from "./dom.js";
+import { button, h, ignoreDoubleClick, newId } from "./dom.js";
 
 /** Gives the value of the submit button that was pressed, or "" if it was dismissed. */
 export function ask(title, body, buttons) {
@@ -11,7 +11,7 @@ export function ask(title, body, buttons) {
     dialog.close(event.submitter.value);
   };
   const cancel = button("Cancel", () => dialog.close(""));
-  const actions = h("div", { class: "actions" }, buttons, cancel);
+  const actions = ignoreDoubleClick(h("div", { class: "actions" }, buttons, cancel));
   dialog.append(h("form", { onsubmit }, h("h2", { id }, title), body, actions));
   document.body.append(dialog);
   dialog.showModal();

@@ -26,6 +26,17 @@ export const svg = (tag, attributes = {}, ...children) =>
 export const button = (text, onclick, attributes = {}) =>
   h("button", { type: "button", onclick, ...attributes }, text);
 
+/** For a button that acts. A double click's second press may land on another than the first did. */
+export function ignoreDoubleClick(element) {
+  const ignore = (event) => {
+    if (event.detail < 2) return;
+    event.preventDefault();
+    event.stopImmediatePropagation();
+  };
+  element.addEventListener("click", ignore, { capture: true });
+  return element;
+}
+
 let lastId = 0;
 export const newId = () => `id-${++lastId}`;
 

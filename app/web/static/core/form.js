@@ -1,7 +1,7 @@
 // Forms and buttons that run a request: busy while it runs, and its error shown where it belongs.
 
 import { ApiError } from "./api.js";
-import { button, h } from "./dom.js";
+import { button, h, ignoreDoubleClick } from "./dom.js";
 import { clearErrors, placeError } from "./errors.js";
 import { InputError } from "./fields.js";
 import { sentence } from "./format.js";
@@ -35,17 +35,18 @@ export function actions(entries, scope) {
   const line = errorLine();
   const action = ([text, work, attributes]) =>
     button(text, (event) => attempt(work, { trigger: event.target, line, scope }), attributes);
-  return h("div", {}, h("div", { class: "actions" }, entries.map(action)), line);
+  return h("div", {}, ignoreDoubleClick(h("div", { class: "actions" }, entries.map(action))), line);
 }
 
 export class Form {
   /** `scope` holds the fields that errors may go to, where some lie outside the form. */
   constructor(verb, work, children, { scope, fallback } = {}) {
     const line = errorLine();
-    const trigger = h("button", { class: "primary wide" }, verb);
+    const trigger = ignoreDoubleClick(h("button", { class: "primary wide" }, verb));
+    let sent = null;
     const onsubmit = (event) => {
       event.preventDefault();
-      this.submit();
+      if (!running || sent !== this.snapshot()) this.submit();
     };
     this.element = h("form", { class: "card form", onsubmit }, children, trigger, line);
     let preparing = Promise.resolve();
@@ -71,7 +72,7 @@ export class Form {
       // Whatever is asked for while a request runs, such as a second file, is done after it.
       again = running;
       if (running) return;
-      running = true;
+      [running, sent] = [true, this.snapshot()];
       try {
         const prepared = () => preparing.then(work);
         const places = { line, fallback, scope: scope ?? this.element };

@@ -13,6 +13,7 @@ export const currentKey = () => sessionStorage.getItem(STORED);
 function offerKey() {
   keyButton.hidden = false;
   keyButton.textContent = currentKey() ? "Forget key" : "Enter key";
+  dispatchEvent(new Event("keychange"));
 }
 
 export const keyRequired = fetch("health")

@@ -1,6 +1,6 @@
 // The choices that would settle a refusal, as buttons under its message.
 
-import { button, h } from "./dom.js";
+import { button, h, ignoreDoubleClick } from "./dom.js";
 
 /** Each button sets one of `fields` to a value that the service offered, and then calls `retry`. */
 export function remedyButtons({ choices }, fields, retry) {
@@ -18,5 +18,5 @@ export function remedyButtons({ choices }, fields, retry) {
     });
   }
   const attributes = { class: "actions remedies", role: "group", "aria-label": "Ways to read it" };
-  return h("div", attributes, choices.values.map(remedy));
+  return ignoreDoubleClick(h("div", attributes, choices.values.map(remedy)));
 }

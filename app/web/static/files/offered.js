@@ -4,8 +4,8 @@ import { SelectField } from "../core/choices.js";
 import { h } from "../core/dom.js";
 import { Field } from "../core/fields.js";
 
-// Wells and numbers. A cell above another of its kind is no heading.
-const DATA = [/^[A-P]\d\d?$/, /^[\d.,]+$/];
+// Wells, numbers and barcodes. A cell above another of its kind is no heading.
+const DATA = [/^[A-P]\d\d?$/, /^[\d.,]+$/, /^[a-z]\S*\d{3}/i];
 
 /**
  * As [value, text]. A column goes by its number unless its heading names it alone: a first row of
@@ -19,6 +19,13 @@ export function columnsOf({ headings = [], rows: [second = []] = [] }) {
   return headings.map((cell, at) =>
     isName(cell) ? [cell, cell] : [String(at + 1), `Column ${at + 1}${cell && `: ${cell}`}`],
   );
+}
+
+/** By number only, since a list of barcodes often has no heading, and its first row may be short. */
+export function numberedColumns({ headings = [], rows = [] }) {
+  const length = Math.max(headings.length, ...rows.map((cells) => cells.length));
+  const text = (at) => `Column ${at + 1}${headings[at] ? `: ${headings[at]}` : ""}`;
+  return Array.from({ length }, (_, at) => [String(at + 1), text(at)]);
 }
 
 export const listOf = (list) => (preview) => (preview[list] ?? []).map((text) => [text, text]);

@@ -2,7 +2,7 @@
 
 import { TextField } from "../core/fields.js";
 import { detectedChoice } from "../parts/reading-fields.js";
-import { ColumnsField, columnsOf, listOf, OfferedField } from "./offered.js";
+import { ColumnsField, columnsOf, listOf, numberedColumns, OfferedField } from "./offered.js";
 
 /** Several texts, between semicolons. */
 export class TextsField extends TextField {
@@ -51,6 +51,11 @@ const OPTIONS = {
   plate_column: heading("Plate column"),
   target_column: heading("Target column"),
   status_column: heading("Status column"),
+  priors_column: (name) =>
+    new OfferedField(name, "Column of risks", numberedColumns, [["", "None"]]),
+  priors_target: (name) =>
+    new OfferedField(name, "Risks are of", listOf("targets"), [["", "Every target"]]),
+  round: offered("Round", "rounds"),
   ignore_column: headings("Columns to ignore", "ignore_column", "None"),
   // A design may spread its pools, or its samples, over several columns.
   pool_columns: headings("Pool columns", "pool_column", "Automatic"),

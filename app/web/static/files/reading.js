@@ -22,13 +22,16 @@ export class FileReading {
 
   /**
    * `names` are the parameters that the file's route takes, beyond those of any file. `known` has
-   * lists to offer in place of the preview's.
+   * lists to offer in place of the preview's. The fields of `apart` stay out of the fold, for the
+   * form to place.
    */
-  constructor(names, known = {}) {
+  constructor(names, known = {}, apart = []) {
+    const folded = optionFields(names);
+    this.apart = optionFields(apart).slice(0, apart.length);
     this.known = known;
-    this.fields = optionFields(names);
+    this.fields = [...folded, ...this.apart];
     const hint = h("p", { class: "hint" }, "The choices come from the file.");
-    this.#fold = foldedFields("Reading options", [row(...this.fields), hint]);
+    this.#fold = foldedFields("Reading options", [row(...folded), hint]);
     this.element = this.#fold.element;
     this.element.addEventListener("toggle", () => this.#place());
     for (const field of this.#shaping()) {
@@ -62,6 +65,11 @@ export class FileReading {
   /** What was chosen to settle one file could silently misread the next, so it goes with it. */
   belongTo(fileField) {
     fileField.onRelease = () => this.write({});
+  }
+
+  know(lists) {
+    this.known = lists;
+    this.#offer();
   }
 
   /** `names` are the only options that apply for now, or null if all do. */

@@ -3,8 +3,14 @@
 import { ApiError, request } from "../core/api.js";
 import { ask } from "../core/dialog.js";
 import { fill, h } from "../core/dom.js";
-import { sentence } from "../core/format.js";
+import { moment, sentence } from "../core/format.js";
 import { loading, notice } from "./blocks.js";
+
+function deletionNote(noun, { at, by, key, expired }) {
+  const who = by ? ` by ${by}` : key ? ` with the key ${key}` : "";
+  const how = expired ? ", at the end of its retention time" : who;
+  return `This ${noun.toLowerCase()} was deleted on ${moment(at)}${how}. Nothing else is kept of it.`;
+}
 
 /** `present(...parts of the address)` gives the view's children, with its own h1. */
 export function recordView(noun, present, className = "stack narrow") {
@@ -26,7 +32,8 @@ export function recordView(noun, present, className = "stack narrow") {
       replace(await present(id, ...more));
     } catch (error) {
       const back = h("a", { href: "#/" }, "See all runs");
-      replace(title, notice("failed", sentence(error.message), " ", back));
+      const words = error.deleted ? deletionNote(noun, error.deleted) : sentence(error.message);
+      replace(title, notice(error.deleted ? "info" : "failed", words, " ", back));
       if (!(error instanceof ApiError)) throw error;
     }
   }

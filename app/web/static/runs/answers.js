@@ -1,42 +1,105 @@
-// What a run has found: a banner for each target, the maps, and every sample's calls.
+// What a run has found: a banner for each analyte and target, and the maps.
 
 import { SwitchField } from "../core/choices.js";
 import { fill, h } from "../core/dom.js";
-import { counted } from "../core/format.js";
+import { count, counted, listing, moment } from "../core/format.js";
 import { explorer } from "../decode/answer.js";
-import { callTag } from "../decode/cells.js";
-import { searchableCard, URGENCY } from "../decode/sample-list.js";
 import { verdict } from "../decode/verdict.js";
-import { banner, bullets, notice } from "../parts/blocks.js";
+import { banner } from "../parts/blocks.js";
 import { designSize } from "../parts/designs.js";
-import { designOf, generalWarnings, wellsOf } from "./plates.js";
-import { hasCalls, sampleLink } from "./status.js";
+import { findingsList, findingsNotice, levelOf } from "../parts/findings.js";
+import { losePools } from "./changes.js";
+import { whoDid } from "./entries.js";
+import { designOf, generalFindings, isDoubted, wellsOf } from "./plates.js";
+import { offered } from "./session.js";
+import { hasCalls } from "./status.js";
 
-function withoutCalls(run, warnings) {
-  const targets = Object.keys(run.targets).map((name) => [
-    h("span", { class: "target-name" }, name),
-    " ",
-  ]);
-  const reasons = warnings.length > 0 && bullets(warnings);
+const targetName = (name) => [h("span", { class: "target-name" }, name), " "];
+
+function withoutCalls(session, findings) {
+  const { run } = session;
+  const targets = Object.keys(run.targets).map(targetName);
+  const reasons = findingsList(findings);
+  if (run.status === "void") {
+    const last = run.history.at(-1);
+    const when = [moment(last.at), whoDid(last)].filter(Boolean).join(", by ");
+    const why = h("p", {}, `It was voided on ${when}. Reason: ${last.reason}`);
+    return banner("failed", [targets, "Void"], "This run counts for nothing", why, reasons);
+  }
   if (run.status === "invalid") {
-    const remedy = h("p", {}, "Repeat the plate, and give its export under Results.");
-    return banner("failed", [targets, "Invalid"], "No sample can be called", reasons, remedy);
+    const remedy =
+      "Repeat the plate, and give its export under Round 1. If the file was the wrong one, withdraw it under History.";
+    return banner(
+      "failed",
+      [targets, "Invalid"],
+      "No sample can be called",
+      reasons,
+      h("p", {}, remedy),
+    );
   }
   const { length: given } = run.pools.filter(({ entry }) => entry !== null);
   const next = given
-    ? `There are results for ${counted(given, "pool")}. Give the rest under Results.`
-    : "Make the pools, test them, and give the export under Results.";
-  const state = [targets, "Awaiting results"];
-  const tone = warnings.length ? "caution" : "info";
-  return banner(tone, state, designSize(designOf(run)), h("p", {}, next), reasons);
+    ? `There are results for ${counted(given, "pool")}. Give the rest under Round 1.`
+    : "Make the pools, test them, and give the export under Round 1.";
+  const awaited = findings.find(({ code }) => code === "results_awaited")?.pools;
+  const lose = awaited &&
+    session.may("operator") && ["Mark them as lost", () => losePools(session, awaited)];
+  const tone = { stop: "failed", check: "caution" }[levelOf(findings)] ?? "info";
+  const children = [h("p", {}, next), reasons, offered(lose)];
+  return banner(tone, [targets, "Awaiting results"], designSize(designOf(run, 1)), children);
 }
 
-export function banners(run, plates) {
-  const warnings = generalWarnings(run);
-  if (!hasCalls(run)) return withoutCalls(run, warnings);
+// The calls that leave an analyte unsettled, and the words for their count.
+const OPEN_CALLS = {
+  retest: "to retest",
+  inconclusive: "inconclusive",
+  "no call": "without a call",
+  "not tested": "not tested",
+};
+
+function analyteStanding(run, name, { counts, targets }) {
+  const level = levelOf(targets.flatMap((target) => run.targets[target].findings));
+  if (level === "stop") return ["failed", "Do not report it"];
+  if (counts.retest) return ["caution", "Retests needed"];
+  const isOpen = Object.keys(OPEN_CALLS).some((call) => counts[call]);
+  if (isOpen || level === "check" || isDoubted(run, name, ...targets)) {
+    return ["caution", "Decoded, with something to check"];
+  }
+  return ["good", "Decoded"];
+}
+
+function analyteBanner(run, name, analyte) {
+  const { counts, targets, positive_if: rule } = analyte;
+  const [tone, state] = analyteStanding(run, name, analyte);
+  const having = ([call, words = call]) => `${count(counts[call] ?? 0)} ${words}`;
+  const open = Object.entries(OPEN_CALLS).filter(([call]) => counts[call]);
+  function named(title, call) {
+    const names = run.samples.filter(({ calls }) => calls[name].call === call).map((t) => t.sample);
+    return names.length > 0 && h("p", {}, h("strong", {}, `${title}: `), listing(names, 12));
+  }
+  return banner(
+    tone,
+    [targetName(name), state],
+    [["positive"], ["negative"], ...open].map(having).join(", "),
+    named("Positive", "positive"),
+    named("Inconclusive", "inconclusive"),
+    h(
+      "p",
+      { class: "meaning" },
+      `A sample is positive when it is positive for ${targets.join(rule === "any" ? " or " : " and ")}.`,
+    ),
+  );
+}
+
+export function banners(session, plates) {
+  const { run } = session;
+  const findings = generalFindings(run);
+  if (!hasCalls(run)) return withoutCalls(session, findings);
+  const group = (all) => all.length > 0 && h("div", { class: all.length > 1 && "banners" }, all);
   return [
-    warnings.length > 0 && notice("caution", bullets(warnings)),
-    h("div", { class: plates.length > 1 && "banners" }, plates.map(verdict)),
+    findingsNotice(findings),
+    group(Object.entries(run.analytes).map((entry) => analyteBanner(run, ...entry))),
+    group(plates.map(verdict)),
   ];
 }
 
@@ -66,27 +129,4 @@ export function targetMaps(targets) {
       draw();
     },
   };
-}
-
-export function callsCard(run, plates) {
-  const rows = run.samples.map((tube, index) => {
-    const each = plates.map((plate) => plate.samples[index]);
-    const [foremost] = each.toSorted((a, b) => URGENCY[a.call] - URGENCY[b.call]);
-    return { ...foremost, retested: each.some(({ retested }) => retested), tube, each };
-  });
-  const callCell = (sample, index) => [
-    h("div", { class: "cell-heading hint" }, targets[index]),
-    callTag(sample),
-    (sample.retested || sample.call !== "negative") && h("div", { class: "hint" }, sample.basis),
-  ];
-  const targets = hasCalls(run) ? plates.map(({ target }) => target) : [];
-  const cells = ({ tube, each }) => [
-    sampleLink(run, tube),
-    tube.position,
-    ...each.slice(0, targets.length).map(callCell),
-  ];
-  const title = hasCalls(run) ? "Calls" : "Samples in the rack";
-  const element = searchableCard(title, rows, ["Sample", "Position", ...targets], cells);
-  element.classList.add("calls");
-  return element;
 }

@@ -1,17 +1,19 @@
 // The first view: start today's run, or find an earlier one.
 
+import { currentCaller } from "../core/caller.js";
 import { h } from "../core/dom.js";
 import { actions } from "../core/form.js";
+import { notice } from "../parts/blocks.js";
 import { runFinder } from "./finder.js";
 import { simulateDay } from "./simulated.js";
 import { startForm } from "./start.js";
 
 const STEPS = [
-  ["Rack", "Choose a protocol, and drop the scanner’s file."],
+  ["Tubes", "Choose a protocol, and drop the scanner’s file or paste the barcodes."],
   ["Pool", "Print the sheet, or send the picklist to a robot."],
   ["Results", "Drop the instrument’s export."],
-  ["Retests", "Test the few in doubt on their own."],
-  ["Report", "Download it. The run stays on record."],
+  ["Later rounds", "Test the few in doubt again, in small pools or alone."],
+  ["Release", "Sign the calls off, and download the report."],
 ];
 
 function welcome() {
@@ -35,17 +37,24 @@ function welcome() {
 export function homeView() {
   const [start, top] = [startForm(), welcome()];
   const finder = runFinder((any) => top.classList.toggle("brief", any));
+  const readOnly = notice("info", "This key may read runs, but may not start or change one.");
+  readOnly.hidden = true;
   const work = h(
     "div",
     { class: "workspace" },
-    h("div", { class: "inputs stack" }, start.element),
+    h("div", { class: "inputs stack" }, start.element, readOnly),
     h("div", { class: "outputs stack" }, start.preview, finder.element),
   );
   return {
     element: h("div", { class: "stack day" }, top, work),
-    show(protocolId) {
+    async show(protocolId) {
       start.refresh(protocolId);
       finder.refresh();
+      // The form and the list report whatever keeps the service from answering.
+      const caller = await currentCaller().catch(() => null);
+      readOnly.hidden = caller?.may("operator") ?? true;
+      for (const part of [start.element, top.querySelector(".primary")])
+        part.hidden = !readOnly.hidden;
     },
   };
 }

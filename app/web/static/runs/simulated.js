@@ -1,26 +1,32 @@
-// A simulated day, for a first look: three targets, a gap in the rack, and a sample to retest.
+// A simulated day, for a first look: three targets, gaps in the rack, and three rounds.
 // Its files are invented here, and go through the service like any others.
 
 import { call, multipart } from "../core/api.js";
 import { pooledCt } from "../decode/example.js";
+import { testsOf } from "./plates.js";
 
 const TARGETS = ["FluA", "FluB", "RSV"];
 const GAPS = ["C7", "H11", "H12"];
 // By target and position, the Ct that each positive would give alone.
 const POSITIVES = { FluA: { B4: 22.6, F9: 28.3 }, FluB: {}, RSV: { D2: 24.9, G6: 33.4 } };
-// So weak that the first of its pools misses it, which leaves it in doubt.
+// So weak that the first of its pools misses it. A pool of the second round finds it.
 const WEAK = "G6";
 const OPERATOR = "Simulated";
 
 const DESIGN = {
   name: "Simulated day",
-  generate: { family: "optimized", n_items: 96, pools_per_item: 3, n_pools: 24 },
+  generate: { family: "optimized", n_items: 96, pools_per_item: 2, n_pools: 16 },
 };
 const PROTOCOL = {
   name: "Simulated respiratory panel",
   targets: Object.fromEntries(
     TARGETS.map((target) => [target, { assay: { kind: "qpcr" }, prevalence: 0.02 }]),
   ),
+  rounds: 3,
+  confirm_positives: true,
+  clearing: "negative_test",
+  // So that no invented call reaches lab software unless someone sends it.
+  release: "manual",
   internal_control: { target: "IC", max_ct: 35 },
   controls: [
     { name: "NEG", well: "H11", expect: "negative" },
@@ -28,27 +34,25 @@ const PROTOCOL = {
   ],
 };
 
-function upload(path, filename, rows) {
-  const file = new Blob(rows.map((cells) => `${cells.join(",")}\n`));
-  return call(path, multipart(file, { filename, operator: OPERATOR }));
-}
-
-/** No two real exports are the same, and the service warns of two that are. */
-const measured = (ct) =>
-  ct ? (Number(ct) + 0.2 * (Math.random() - 0.5)).toFixed(3) : "Undetermined";
-
 /** A well's lines of an export. `ctOf(target)` is null for no amplification. */
-const wellRows = (name, ctOf) => [
-  ...TARGETS.map((target) => [name, target, measured(ctOf(target))]),
-  [name, "IC", measured(27.5)],
+const wellRows = (name, ctOf) => [...TARGETS.map((t) => [name, t, ctOf(t)]), [name, "IC", 27.5]];
+
+/** With a little scatter, which is the same every time, so that the day always goes the same way. */
+const measured = ([name, target, ct], line) => [
+  name,
+  target,
+  ct ? (Number(ct) + 0.1 * Math.sin(line)).toFixed(2) : "Undetermined",
 ];
 
-function exportOf(run, wells, controls) {
+function exportOf(run, tests) {
   const positionOf = new Map(run.samples.map(({ sample, position }) => [sample, position]));
-  const ofSamples = ([name, samples]) =>
+  const ofTest = ({ name, samples }) =>
     wellRows(name, (target) => pooledCt(samples.map((s) => POSITIVES[target][positionOf.get(s)])));
   const ofControl = ({ name, expect }) => wellRows(name, () => (expect === "positive" ? 25 : null));
-  return [["Sample", "Target", "Ct"], ...wells.flatMap(ofSamples), ...controls.flatMap(ofControl)];
+  const wells = [...tests.flatMap(ofTest), ...run.controls.flatMap(ofControl)];
+  const rows = [["Sample", "Target", "Ct"], ...wells.map(measured)];
+  const lines = rows.map((cells) => `${cells.join(",")}\n`);
+  return new File(lines, `simulated-round-${run.round}.csv`);
 }
 
 export async function simulateDay() {
@@ -66,23 +70,16 @@ export async function simulateDay() {
     samples: Object.fromEntries(tubes),
   };
   const run = await call("v1/runs", { json });
-  const weak = json.samples[WEAK];
-  const missing = run.pools.find(({ samples }) => samples.includes(weak));
-  const wells = run.pools.map((pool) => [
-    pool.name,
-    pool.samples.map((sample) => (pool === missing && sample === weak ? null : sample)),
-  ]);
-  const rows = exportOf(run, wells, run.controls);
-  return upload(`v1/runs/${run.id}/results`, "simulated-export.csv", rows);
+  const [pools, weak] = [testsOf(run, 1), json.samples[WEAK]];
+  const missing = pools.find(({ samples }) => samples.includes(weak));
+  missing.samples = missing.samples.map((sample) => (sample === weak ? null : sample));
+  const file = exportOf(run, pools);
+  return call(`v1/runs/${run.id}/results`, multipart(file, { operator: OPERATOR }));
 }
 
 /** Invented results must never be offered for a real run, whatever its metadata says. */
 export const isSimulated = (run) =>
   run.metadata.simulated === true && run.protocol_name === PROTOCOL.name;
 
-export function simulateRetests(run) {
-  const samples = new Set(Object.values(run.targets).flatMap((target) => target.retest));
-  const wells = [...samples].map((sample) => [sample, [sample]]);
-  const rows = exportOf(run, wells, run.controls);
-  return upload(`v1/runs/${run.id}/retests`, "simulated-retests.csv", rows);
-}
+export const simulateRound = (session) =>
+  session.post("retests", {}, exportOf(session.run, session.run.next_tests));

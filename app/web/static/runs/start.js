@@ -1,4 +1,4 @@
-// The form that starts a run: a protocol, and the rack.
+// The form that starts a run: a protocol, and the tubes.
 
 import { call, listAll, multipart } from "../core/api.js";
 import { SelectField, SwitchField } from "../core/choices.js";
@@ -6,21 +6,26 @@ import { fill, h } from "../core/dom.js";
 import { TextField } from "../core/fields.js";
 import { Form, folded, row } from "../core/form.js";
 import { counted } from "../core/format.js";
+import { foldedFields } from "../core/settings.js";
 import { FileReading } from "../files/reading.js";
 import { bullets } from "../parts/blocks.js";
 import { FileField } from "../parts/file-field.js";
-import { protocolInBrief, protocolTitle } from "../protocols/summary.js";
-import { newToken } from "../state/kept.js";
+import { protocolInBrief } from "../protocols/summary.js";
+import { forget, keep, newToken, recall } from "../state/kept.js";
 import { OperatorField } from "./operator.js";
+import { protocolOption } from "./status.js";
 
 const LAST_USED = "qgt.protocol";
+const PASTED = "start.pasted";
+const TYPING_MS = 400;
 
 class ProtocolPicker extends SelectField {
   #protocols = [];
   #about = h("div", { class: "stack tight about" });
 
-  constructor() {
+  constructor(onChoice) {
     super("protocol", "Protocol", []);
+    this.onChoice = onChoice;
     this.element.append(this.#about);
     this.control.addEventListener("input", () => this.#describe());
     this.#describe();
@@ -29,12 +34,8 @@ class ProtocolPicker extends SelectField {
   async refresh(wanted) {
     this.#protocols = await listAll("v1/protocols");
     const prompt = this.#protocols.length ? "Choose a protocol…" : "No protocols yet";
-    const option = ({ id, name }) => [
-      id,
-      name ? `${name} · ${id.slice(0, 8)}` : protocolTitle(name, id),
-    ];
     const chosen = wanted || this.value || localStorage.getItem(LAST_USED);
-    this.offer([["", prompt], ...this.#protocols.map(option)]);
+    this.offer([["", prompt], ...this.#protocols.map(protocolOption)]);
     if (this.#protocols.some(({ id }) => id === chosen)) this.value = chosen;
     this.#describe();
   }
@@ -47,6 +48,7 @@ class ProtocolPicker extends SelectField {
       " ",
       link(`#/protocol/${chosen.id}`, "See it"),
     ];
+    this.onChoice(chosen);
     const warnings = chosen?.warnings ?? [];
     fill(
       this.#about,
@@ -57,20 +59,52 @@ class ProtocolPicker extends SelectField {
 }
 
 export function startForm() {
-  const protocol = new ProtocolPicker();
-  const reading = new FileReading(["item_column", "well_column", "plate_column", "no_read"]);
-  const hint = "The rack scanner’s file: positions and barcodes.";
+  const options = ["item_column", "well_column", "plate_column", "no_read"];
+  const reading = new FileReading(options, {}, ["priors_column", "priors_target"]);
+  const protocol = new ProtocolPicker((chosen) =>
+    reading.know({ targets: Object.keys(chosen?.targets ?? {}) }),
+  );
+  const hint = "The rack scanner’s file, or one column of barcodes.";
   const file = new FileField("file", "Rack file", hint, (taken) => reading.look(taken));
   reading.belongTo(file);
-  const pasted = new TextField("pasted", "Positions and barcodes", {
+  const pasted = new TextField("pasted", "Barcodes", {
+    value: recall(PASTED),
     rows: 6,
-    placeholder: "A1,FR001\nA2,FR002",
-    hint: "One tube on each line. Leave out an empty position.",
+    placeholder: "FR001\nFR002\nFR003",
+    hint: "One tube on each line, in the order of the rack. Or give each its position: A1,FR001.",
   });
-  const way = new SwitchField("way", "Rack", [
+  const way = new SwitchField("way", "Tubes", [
     ["file", "File", file.element],
     ["pasted", "Paste", pasted.element],
   ]);
+  const aboutRisks =
+    "If a column gives some tubes their own probability of being positive, such as 30%, choose " +
+    "it here. A blank is the usual risk.";
+  const risks = foldedFields("Tubes at higher risk", [
+    h("p", { class: "hint" }, aboutRisks),
+    row(...reading.apart),
+  ]);
+  let [list, typing] = [null, 0];
+
+  /** The pasted text as a file, which is the same one for as long as the text is. */
+  function pastedList() {
+    const text = pasted.typed;
+    if (list?.text !== text)
+      list = { text, file: pasted.value ? new File([text], "Pasted list") : null };
+    return list.file;
+  }
+
+  const look = () => reading.look(way.value === "file" ? file.file : pastedList());
+  pasted.control.addEventListener("input", () => {
+    keep(PASTED, pasted.typed);
+    clearTimeout(typing);
+    typing = setTimeout(look, TYPING_MS);
+  });
+  way.control.addEventListener("input", () => {
+    reading.write({});
+    look();
+  });
+  if (pasted.value) way.value = "pasted";
   const name = new TextField("name", "Name of the run", { placeholder: "Optional" });
   const operator = new OperatorField();
   let attempt = {};
@@ -82,9 +116,18 @@ export function startForm() {
     return attempt.key;
   }
 
-  function readRack() {
-    if (way.value === "file") return file.read();
-    return new Blob([pasted.value ? pasted.control.value : pasted.refuse("Paste the rack.")]);
+  const readRack = () =>
+    way.value === "file" ? file.read() : (pastedList() ?? pasted.refuse("Paste the barcodes."));
+
+  /** A list's second column is most likely its risks, which the service cannot know. */
+  function offerRisks(error) {
+    const isList = error.choices?.parameter === "item_column" && !reading.read().priors_column;
+    if (!isList) throw error;
+    risks.element.open = true;
+    error.message += ". If a column holds risks, choose it as `priors_column`";
+    // A first row with digits may be a tube, which would be left out if it were sent as a heading.
+    error.choices.values = error.choices.values.filter((text) => !/\d\d|^\S+\d$/.test(text));
+    throw error;
   }
 
   async function start() {
@@ -96,12 +139,14 @@ export function startForm() {
       query: { protocol: protocol.value },
       once: idempotencyKey(),
     });
-    const run = await reading.follow(rack, sending);
+    const run = await reading.follow(rack, sending).catch(offerRisks);
     localStorage.setItem(LAST_USED, run.protocol);
     // Today's rack must never be left in the form for tomorrow's run.
     file.clear();
+    forget(PASTED);
     [pasted.value, name.value, attempt] = ["", "", {}];
     reading.write({});
+    risks.update();
     reading.look(null);
     location.hash = `#/run/${run.id}`;
   }
@@ -110,16 +155,19 @@ export function startForm() {
   const children = [
     h("h2", { class: "lead-in" }, "Start a run"),
     inputs,
+    risks.element,
     reading.element,
     row(name, operator),
   ];
   const fallback = () => (way.value === "file" ? file : pasted);
   const form = new Form("Start the run", start, children, { fallback });
+  form.element.addEventListener("input", risks.update);
   return {
     element: form.element,
     preview: reading.preview,
     refresh(protocolId) {
       operator.recall();
+      look();
       form.prepare(() => protocol.refresh(protocolId));
     },
   };

@@ -1,142 +1,143 @@
-// The steps of a run's day, with the one that is due unfolded.
+// The steps of a run's day, a round to a step, with the one that is due unfolded.
 
 import { download } from "../core/api.js";
-import { SelectField } from "../core/choices.js";
 import { fill, h } from "../core/dom.js";
-import { actions } from "../core/form.js";
-import { count, counted } from "../core/format.js";
-import { picklistFields } from "../parts/picklist.js";
-import { runBench } from "../state/bench.js";
-import { designOf } from "./plates.js";
+import { actions, folded } from "../core/form.js";
+import { counted, moment } from "../core/format.js";
+import { benchFiles } from "./bench.js";
+import { whoDid } from "./entries.js";
+import { controlsOf } from "./history.js";
+import { testsOf } from "./plates.js";
+import { releaseStep } from "./release.js";
 import { hasCalls } from "./status.js";
 import { uploadForm } from "./upload.js";
 
-const DUE = {
-  awaiting_results: ["Pool", "Results"],
-  invalid: ["Results"],
-  awaiting_retests: ["Retests"],
-  complete: ["Report"],
-};
-
 const hint = (text) => h("p", { class: "hint" }, text);
 
-function poolingStep(run) {
-  const path = `v1/runs/${run.id}`;
-  const picklist = picklistFields(designOf(run), runBench(run.id), run.layout.volume);
-  const numbers = [...new Set(designPlates(run))];
-  const plate = new SelectField(
-    "plate",
-    "Set-up of",
-    numbers.map((n) => [String(n), `Plate ${n}`]),
-  );
-  plate.element.hidden = numbers.length === 1;
-  const element = h("div", { class: "stack" }, picklist.element, plate.element);
-  const entries = [
-    ["Download picklist", () => download(`${path}/picklist`, { query: picklist.read() })],
-    ["Pooling sheet", () => location.assign(`#/run-sheet/${run.id}`)],
-    ["Instrument set-up", () => download(`${path}/setup`, { query: { plate: plate.value } })],
-  ];
-  element.append(actions(entries, element), hint(`The set-up’s names begin with ${run.code}.`));
-  return { element, picklist };
-}
-
-const designPlates = (run) =>
-  run.pools.filter((pool) => pool.samples.length).map((pool) => pool.plate);
-
-function retestDownloads(run, picklist) {
-  const path = `v1/runs/${run.id}/retests`;
-  const buttons = actions(
+function tubesStep({ run }) {
+  const having = (test, words) => {
+    const { length } = run.samples.filter(test);
+    return length > 0 && hint(`${counted(length, "tube")} ${words}.`);
+  };
+  return [
+    "done",
+    counted(run.n_samples, "tube"),
     [
-      ["Retest picklist", () => download(`${path}/picklist`, { query: picklist.read() })],
-      ["Retest set-up", () => download(`${path}/setup`)],
+      hint(`Source: ${run.history[0].upload.filename ?? "a list of barcodes"}.`),
+      having((tube) => Object.keys(tube.priors).length > 0, "with a risk of its own"),
+      having((tube) => tube.not_pooled, "not pooled"),
+      having((tube) => tube.used_up, "used up"),
     ],
-    picklist.element,
-  );
-  return h(
-    "div",
-    { class: "stack tight" },
-    buttons,
-    hint("Its format and volume are as under Pool."),
-  );
-}
-
-function reportDownloads(run) {
-  const save = (format) => () => download(`v1/runs/${run.id}/report`, { query: { format } });
-  return actions([
-    ["Report to print", save("html"), { class: "primary" }],
-    ["Report as Excel", save("xlsx")],
-    ["Report as CSV", save("csv")],
-  ]);
-}
-
-/** For each step, [state, a few words]. */
-function progress(run) {
-  const posted = (event) => run.history.some((entry) => entry.event === event);
-  const due = new Set(Object.values(run.targets).flatMap(({ retest }) => retest)).size;
-  const settled = ["done", posted("retests") ? "All settled" : "None needed"];
-  const byStatus = {
-    awaiting_results: { Results: ["due", posted("results") ? "Some plates are in" : ""] },
-    invalid: { Results: ["failed", "Invalid"] },
-    awaiting_retests: { Retests: ["due", `${count(due)} to test alone`], Report: ["", "Interim"] },
-    complete: { Retests: settled, Report: ["due", "Ready"] },
-  };
-  return {
-    Rack: ["done", counted(run.n_samples, "tube")],
-    Pool: [posted("results") ? "done" : "due", counted(designPlates(run).length, "pool")],
-    Results: ["done", "Decoded"],
-    Retests: ["", ""],
-    Report: ["", ""],
-    ...byStatus[run.status],
-  };
-}
-
-function step(title, ...children) {
-  const words = h("span", { class: "hint" });
-  const body = h("div", { class: "stack" }, children);
-  const details = h("details", {}, h("summary", {}, h("strong", {}, title), " ", words), body);
-  return { title, words, details, element: h("li", {}, details) };
-}
-
-export function runSteps(first, onRun) {
-  let run = first;
-  const pooling = poolingStep(run);
-  const results = uploadForm(run, "results", {
-    onRun,
-    mayCorrect: () => run.status !== "awaiting_results",
-  });
-  const retests = uploadForm(run, "retests", { onRun, mayCorrect: () => false });
-  const [downloads, early] = [
-    retestDownloads(run, pooling.picklist),
-    hint("First give the results."),
   ];
-  const steps = [
-    step("Rack", hint("A run’s rack is fixed. If it was the wrong one, start another run.")),
-    step("Pool", pooling.element),
-    step("Results", results.element),
-    step("Retests", early, downloads, retests.element),
-    step("Report", reportDownloads(run)),
-  ];
+}
 
-  function update(latest) {
-    run = latest;
-    const states = progress(run);
-    for (const { title, words, details, element } of steps) {
-      const [state, text] = states[title];
-      element.className = state && `step-${state}`;
-      details.open = DUE[run.status].includes(title) && state !== "done";
-      fill(words, text);
-    }
-    downloads.hidden = run.status !== "awaiting_retests";
-    early.hidden = hasCalls(run);
-    retests.element.hidden = !hasCalls(run);
+function testsInWords(tests) {
+  const { length: pools } = tests.filter(({ samples }) => samples.length > 1);
+  const alone = tests.length - pools;
+  return [pools > 0 && counted(pools, "pool"), alone > 0 && `${alone} alone`]
+    .filter(Boolean)
+    .join(", ");
+}
+
+/** The state of a round, and a few words. */
+function progress(run, round) {
+  const tests = testsOf(run, round);
+  if (round === 1) {
+    if (run.status === "invalid") return ["failed", "Invalid"];
+    return [{ awaiting_results: "due", void: "" }[run.status] ?? "done", testsInWords(tests)];
   }
-  return {
-    element: h(
-      "ol",
-      { class: "card steps", "aria-label": "Steps" },
-      steps.map((each) => each.element),
-    ),
-    previews: [results.preview, retests.preview],
-    update,
+  if (tests.length > 0) return ["due", testsInWords(tests)];
+  const made = run.follow_ups.filter((test) => test.round === round);
+  if (round <= run.round)
+    return ["done", testsInWords([...new Map(made.map((t) => [t.name, t])).values()])];
+  return ["", { complete: "Not needed", void: "" }[run.status] ?? "If needed"];
+}
+
+function recordOf(run, round) {
+  const line = (entry) => {
+    const about = [entry.upload.filename ?? "typed", moment(entry.at), whoDid(entry)];
+    return h(
+      "li",
+      {},
+      `Entry ${entry.entry}: ${about.filter(Boolean).join(", ")}.`,
+      controlsOf(entry),
+    );
   };
+  const entries = run.history.filter((e) => e.round === round && !e.withdrawn && !e.replaced);
+  return entries.length > 0 && h("ul", { class: "round-record hint" }, entries.map(line));
+}
+
+function controlsToAdd({ controls }) {
+  const wells = [...new Set(controls.map(({ name, well }) => `${name} in ${well}`))];
+  return wells.length > 0 && hint(`Controls, on each plate: ${wells.join(", ")}.`);
+}
+
+function roundStep(session, round, upload) {
+  const { run } = session;
+  const [state, words] = progress(run, round);
+  const bench = testsOf(run, round).length > 0 && [benchFiles(run, round), controlsToAdd(run)];
+  const isReached = round === 1 || (hasCalls(run) && round <= Math.max(run.round, 2));
+  const form = session.may("operator") && isReached && upload.element;
+  const record = recordOf(run, round);
+  if (state === "due") return [state, words, [record, bench, form]];
+  const body = [
+    record,
+    !state && round > 1 && hint("A later round tests again the samples that are still in doubt."),
+    state === "done" ? form && folded("Replace the results", form) : form,
+    bench && folded("Picklist and sheets", bench),
+  ];
+  return [state, words, body];
+}
+
+function reportStep({ run, path }) {
+  const save = (format) => () => download(`${path}/report`, { query: { format } });
+  const body = [
+    actions([
+      ["Report to print", save("html"), { class: "primary" }],
+      ["Report as Excel", save("xlsx")],
+      ["Report as CSV", save("csv")],
+      ["CSV for a LIMS", save("slim")],
+    ]),
+    hint("The CSV for a LIMS has only the columns that lab software imports."),
+  ];
+  if (run.status === "complete") return ["due", run.n_unreleased ? "Provisional" : "Ready", body];
+  return ["", hasCalls(run) ? "Interim" : "", body];
+}
+
+function step(title, [state, words, body]) {
+  const summary = h(
+    "summary",
+    {},
+    h("strong", {}, title),
+    " ",
+    h("span", { class: "hint" }, words),
+  );
+  const open = state === "due" || state === "failed";
+  return h(
+    "li",
+    { class: state && `step-${state}`, "aria-label": title },
+    h("details", { open }, summary, h("div", { class: "stack" }, body)),
+  );
+}
+
+export function runSteps(session) {
+  const element = h("ol", { class: "card steps", "aria-label": "Steps" });
+  const previews = h("div", { class: "previews" });
+  // They outlast a change to the run, so that a file that was chosen stays chosen.
+  const uploads = [];
+
+  function update() {
+    while (uploads.length < Math.max(session.run.rounds, session.run.round, 2)) {
+      uploads.push(uploadForm(session, uploads.length + 1));
+      previews.append(uploads.at(-1).preview);
+    }
+    fill(
+      element,
+      step("Tubes", tubesStep(session)),
+      uploads.map((upload, at) => step(`Round ${at + 1}`, roundStep(session, at + 1, upload))),
+      step("Release", releaseStep(session)),
+      step("Report", reportStep(session)),
+    );
+  }
+  return { element, previews, update };
 }

@@ -1,25 +1,28 @@
 // One run: its steps on one side, and on the other all that is known of it.
 
-import { call, listAll } from "../core/api.js";
+import { listAll } from "../core/api.js";
 import { bringUp, fill, h } from "../core/dom.js";
-import { actions, folded } from "../core/form.js";
 import { moment } from "../core/format.js";
 import { keptByProtocol } from "../files/options.js";
 import { optionsInWords } from "../files/preview.js";
 import { notice } from "../parts/blocks.js";
 import { recordView } from "../parts/record-view.js";
-import { poolingSheet } from "../plan/sheet.js";
 import { protocolTitle } from "../protocols/summary.js";
 import { address } from "../state/address.js";
-import { runBench } from "../state/bench.js";
-import { banners, callsCard, targetMaps } from "./answers.js";
+import { banners, targetMaps } from "./answers.js";
+import { callsCard, positivityCard } from "./calls.js";
+import { changesCard } from "./changes.js";
 import { historyCard } from "./history.js";
 import { OperatorField } from "./operator.js";
-import { designOf, plateOf } from "./plates.js";
-import { retestForm } from "./retest-form.js";
-import { isSimulated, simulateRetests } from "./simulated.js";
+import { plateOf } from "./plates.js";
+import { retestForms } from "./retest-form.js";
+import { offered, openRun } from "./session.js";
+import { isSimulated, simulateRound } from "./simulated.js";
 import { hasCalls, runTitle, statusTag } from "./status.js";
 import { runSteps } from "./steps.js";
+import { followUpsCard } from "./tests.js";
+
+export { runSheetView } from "./bench.js";
 
 function heading(run, status, hasProtocol) {
   const protocol = protocolTitle(run.protocol_name, run.protocol);
@@ -41,9 +44,12 @@ function heading(run, status, hasProtocol) {
   );
 }
 
-function simulationNotice(run, onRun) {
-  const finish = async () => onRun(await simulateRetests(run));
-  const next = run.status === "awaiting_retests" && actions([["Simulate the retests", finish]]);
+function simulationNotice(session) {
+  const isDue = session.run.status === "awaiting_retests" && session.may("operator");
+  const work = () => simulateRound(session).then(session.onRun);
+  const next = offered(
+    isDue && [`Simulate round ${session.run.round}`, work, { class: "primary" }],
+  );
   const words = h("p", {}, "This day is simulated: no real samples are behind it.");
   return notice("info", h("div", { class: "spread" }, words, next));
 }
@@ -57,62 +63,55 @@ function offerToKeep(run) {
   return options && notice("info", `The last file needed reading options. ${options} `, link);
 }
 
-function runPage(first, hasProtocol) {
-  const [status, top, retestPlace, rest] = ["span", "div", "div", "div"].map((tag) => h(tag));
-  for (const part of [top, rest]) part.className = "stack";
-  const onRun = (run) => {
-    update(run);
-    bringUp(top);
-  };
-  const steps = runSteps(first, onRun);
-  const retests = retestForm(first, onRun);
-  const maps = targetMaps(Object.keys(first.targets));
+function runPage(session, hasProtocol) {
+  const status = h("span");
+  const [top, changes, rest] = [0, 1, 2].map(() => h("div", { class: "stack" }));
+  const steps = runSteps(session);
+  const retests = retestForms(session);
+  const operator = new OperatorField();
+  const signature = h("div", { class: "card" }, operator.element);
+  const maps = targetMaps(Object.keys(session.run.targets));
 
-  function update(run) {
+  function update() {
+    const { run } = session;
     const plates = Object.keys(run.targets).map((name) => plateOf(run, name));
+    const offer = hasProtocol && session.may("operator") && offerToKeep(run);
     fill(status, statusTag(run.status));
-    const simulated = isSimulated(run) && simulationNotice(run, onRun);
-    fill(top, simulated, banners(run, plates), hasProtocol && offerToKeep(run));
-    const isOptional = run.status === "complete";
-    fill(
-      retestPlace,
-      isOptional ? folded("Enter a further retest", retests.element) : retests.element,
-    );
-    retestPlace.hidden = !hasCalls(run);
-    fill(rest, callsCard(run, plates), historyCard(run));
-    steps.update(run);
-    retests.update(run);
+    fill(top, isSimulated(run) && simulationNotice(session), banners(session, plates), offer);
+    fill(changes, changesCard(session));
+    fill(rest, hasCalls(run) && positivityCard(run), followUpsCard(run), historyCard(session));
+    rest.prepend(callsCard(run, plates));
+    retests.element.hidden = !(hasCalls(run) && session.may("operator"));
+    signature.hidden = !session.may("operator");
+    operator.recall();
+    steps.update();
+    retests.update();
     maps.update(run, plates);
   }
-  update(first);
+  update();
+  session.onRun = () => {
+    update();
+    bringUp(top);
+  };
 
-  const operator = h("div", { class: "card" }, new OperatorField().element);
-  const outputs = [steps.previews, top, retestPlace, maps.element, rest];
   return [
-    heading(first, status, hasProtocol),
-    h(
-      "div",
-      { class: "workspace" },
-      h("div", { class: "inputs stack" }, steps.element, operator),
-      h("div", { class: "outputs stack" }, outputs),
+    heading(session.run, status, hasProtocol),
+    session.guard(
+      h(
+        "div",
+        { class: "workspace run" },
+        h("div", { class: "answer stack" }, steps.previews, top),
+        h("div", { class: "inputs stack" }, steps.element, changes, signature),
+        h("div", { class: "outputs stack" }, retests.element, maps.element, rest),
+      ),
     ),
   ];
 }
 
 async function presentRun(id) {
-  const [run, protocols] = await Promise.all([call(`v1/runs/${id}`), listAll("v1/protocols")]);
-  const hasProtocol = protocols.some((protocol) => protocol.id === run.protocol);
-  return runPage(run, hasProtocol);
+  const [session, protocols] = await Promise.all([openRun(id), listAll("v1/protocols")]);
+  const hasProtocol = protocols.some((protocol) => protocol.id === session.run.protocol);
+  return runPage(session, hasProtocol);
 }
 
 export const runView = () => recordView("Run", presentRun, "stack");
-
-async function loadSheet(id) {
-  const run = await call(`v1/runs/${id}`);
-  const wells = new Set(run.controls.map(({ name, well }) => `${name} in ${well}`));
-  const controls = wells.size ? `Controls, on each plate: ${[...wells].join(", ")}. ` : "";
-  const about = `Run ${run.code}, ${moment(run.created_at)}. ${controls}`;
-  return { design: designOf(run), about, bench: runBench(id), picklist: `v1/runs/${id}/picklist` };
-}
-
-export const runSheetView = () => poolingSheet(loadSheet, "run");

@@ -1,6 +1,6 @@
 // How the pools are made: the plate layout, the volume of a transfer and the kind of picklist.
 // The picklist, the pooling sheet, the protocol and the reading of results must all agree on these,
-// so they have one home for each design, and one for each run.
+// so they have one home for each design, and one for each round of a run.
 
 import { keep, recall } from "./kept.js";
 
@@ -18,11 +18,15 @@ export function designBench(id) {
   );
 }
 
-export const runBench = (id) =>
-  bench(
-    () => recall(`bench.${id}`),
-    (typed) => keep(`bench.${id}`, typed),
+/** A round starts with the settings of the round before it. */
+export function runBench(id, round) {
+  const key = `bench.${id}.${round}`;
+  if (round > 1 && !recall(key)) keep(key, runBench(id, round - 1).read());
+  return bench(
+    () => recall(key),
+    (typed) => keep(key, typed),
   );
+}
 
 /** Gives a function that shows a bench in `fields`, which from then on keep it up to date. */
 export function benchEditor(fields) {
