@@ -125,8 +125,6 @@ export function startForm() {
     if (!isList) throw error;
     risks.element.open = true;
     error.message += ". If a column holds risks, choose it as `priors_column`";
-    // A first row with digits may be a tube, which would be left out if it were sent as a heading.
-    error.choices.values = error.choices.values.filter((text) => !/\d\d|^\S+\d$/.test(text));
     throw error;
   }
 
