@@ -11,6 +11,7 @@ from app.engine.families.quality import assess
 from app.errors import NotFound, quote
 from app.store import keys
 from app.store.connection import Connection
+from app.store.existence import Existence
 from app.store.formats import FORMAT, check_format, dump_design, load_design
 from app.store.memo import DesignMemo
 
@@ -34,6 +35,7 @@ class Designs:
     def __init__(self, redis: Connection) -> None:
         self._redis = redis
         self._memo = DesignMemo()
+        self._exists = Existence(redis)
 
     def put(
         self, design: Design, name: str | None = None, recipe_warnings: Sequence[str] = ()
@@ -75,7 +77,7 @@ class Designs:
         return self._memo.put(design_id, load_design(text))
 
     def exists(self, design_id: str) -> bool:
-        return bool(self._redis.exists(keys.design(design_id)))
+        return self._exists(keys.design(design_id))
 
     def record(self, design_id: str) -> DesignRecord:
         stored = self._redis.hmget(keys.design(design_id), _RECORD)

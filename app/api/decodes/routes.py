@@ -1,12 +1,13 @@
 """Decoding one plate, or many of one design."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Coroutine, Sequence
 from dataclasses import fields
-from typing import Annotated
+from typing import Annotated, Any, get_type_hints
 
 import fastapi
 from fastapi import APIRouter, Request, Response
-from pydantic import Field, StrictBool, StrictStr
+from fastapi.routing import APIRoute
+from pydantic import Field, StrictBool, StrictStr, ValidationError
 from pydantic_core import to_json
 
 from app.api import examples
@@ -29,8 +30,34 @@ from app.engine.assays import Assay, CountAssay
 from app.engine.core.options import CLEARING, MOST_ROUNDS, Clearing, Integer, Probability, Real
 from app.engine.decoders import Auto
 
-router = APIRouter(prefix="/v1/decode", tags=["Decode"], route_class=JsonRoute)
 
+class _BodyOnly(APIRoute):
+    """For an endpoint that takes a `body` and the `request`, and gives a `Response`.
+
+    FastAPI's search for other parameters takes as long as a small plate. It still words refusals.
+    """
+
+    def get_route_handler(self) -> Callable[[Request], Coroutine[Any, Any, Response]]:
+        general, model = super().get_route_handler(), get_type_hints(self.endpoint)["body"]
+
+        async def handle(request: Request) -> Response:
+            try:
+                body = model.model_validate(await request.json())
+            except ValidationError:
+                return await general(request)
+            response: Response = await self.endpoint(body, request)
+            return response
+
+        return handle
+
+
+class _DecodeRoute(JsonRoute, _BodyOnly):
+    pass
+
+
+router = APIRouter(prefix="/v1/decode", tags=["Decode"], route_class=_DecodeRoute)
+
+_OPTIONS = [field.name for field in fields(DecodeOptions)]
 _Plate = Annotated[
     Annotated[list[PoolResultInput], FAIL_FAST, AS_LIST]
     | Annotated[dict[str, PoolResultInput], FAIL_FAST, AS_OBJECT],
@@ -93,7 +120,7 @@ class _Decoding(Body):
     def answer(self, service: Service, plates: Sequence[Outcomes], *, batch: bool) -> Response:
         """Blocks. All of it is done in one visit to a thread, which matters for small plates."""
         design = self.design.resolve(service)
-        given = {f.name: getattr(self, f.name) for f in fields(DecodeOptions)}
+        given = {name: getattr(self, name) for name in _OPTIONS}
         if self.follow_ups:
             pairs = design.n_pairs + sum(len(test.items) for test in self.follow_ups)
             service.settings.check("max_pairs", pairs, "sample-pool pairs, with the follow-ups")
