@@ -56,17 +56,22 @@ def descendants(pid):
 
 
 def finish(client, job, seconds=120):
-    """The job's resource once it has ended. `job` is the POST's response, or its Location."""
+    """The job's resource once it has ended. `job` is the POST's response, or its Location.
+
+    `seconds` bounds only a standstill, so a job may take as long as a busy machine needs.
+    """
     if isinstance(job, httpx.Response):
         assert job.status_code in (200, 202), job.text
         job = job.headers["Location"]
 
-    def ended():
+    def news():
         response = client.get(job)
-        return response.is_success and response.json()["status"] not in ("queued", "running")
+        return response.is_success and (now := response.json()) != seen and now
 
-    wait_for(ended, seconds, f"the end of {job}")
-    return client.get(job).json()
+    seen = None
+    while not seen or seen["status"] in ("queued", "running"):
+        seen = wait_for(news, seconds, f"a change in {job}")
+    return seen
 
 
 class Process:
@@ -110,6 +115,15 @@ class Process:
         whole_lines = self.log().split("\n")[:-1]
         entries = [json.loads(line) for line in whole_lines if line.startswith("{")]
         return [entry for entry in entries if entry["event"] == event]
+
+    def wait_for_event(self, event):
+        """The first such entry of its log. This fails as soon as the process ends without one."""
+
+        def logged():
+            assert self.process.poll() is None, self.log()
+            return self.events(event)
+
+        return wait_for(logged, 600, repr(event))[0]
 
     def children(self, name=None):
         """The ids of the living processes that it started."""

@@ -93,7 +93,7 @@ def test_compose_rotates_every_log_and_takes_its_workers_from_the_env_file():
     assert "--scale worker" not in (ROOT / "docs/operations.md").read_text()
 
 
-def test_the_commands_of_compose_make_a_working_durable_service(tmp_path, server):
+def test_the_commands_of_compose_make_a_working_durable_service(tmp_path):
     found, port, valkey_port = services(SECRETS), free_port(), free_port()
     health_check = json.loads(re.search(r"^HEALTHCHECK .*? CMD (.*)", DOCKERFILE, re.MULTILINE)[1])
 
@@ -126,8 +126,10 @@ def test_the_commands_of_compose_make_a_working_durable_service(tmp_path, server
         ]
         stack.enter_context(Process([valkey_binary(), *flags], tmp_path / "valkey.log", {}))
         api, worker = stack.enter_context(start("api")), stack.enter_context(start("worker"))
+        api.wait_for_event("kernels ready")
+        worker.wait_for_event("worker ready")
         wait_for(healthy)
-        client = stack.enter_context(httpx.Client(base_url=f"http://127.0.0.1:{port}"))
+        client = stack.enter_context(httpx.Client(base_url=f"http://127.0.0.1:{port}", timeout=600))
         assert client.post("/v1/decode", json=PLATE).status_code == 401
         client.headers["Authorization"] = "Bearer second-key"
         assert client.post("/v1/decode", json=PLATE).json()["positives"] == [1]

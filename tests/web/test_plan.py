@@ -1,5 +1,6 @@
 from playwright.sync_api import expect
 
+from tests.processes import finish
 from tests.web.visitor import CLEAN, MARKUP, rows_of
 
 
@@ -9,6 +10,13 @@ def ask_for_a_plan(user, prevalence, pool_size, wrong="10"):
     user.field("Pools per sample").fill("2")
     user.field("Plates with a wrong call (%)").fill(wrong)
     user.button("Find a design").click()
+
+
+def finished_plan(user, server, press):
+    """Presses the button, and waits for the plan that it asks for."""
+    with user.page.expect_response(lambda sent: sent.request.method == "POST") as posted:
+        user.button(press).click()
+    return finish(server.client, posted.value.headers["location"])
 
 
 def test_pasted_labels_become_a_design_a_picklist_and_a_sheet(visit, server):
@@ -76,8 +84,9 @@ def test_a_plan_in_one_round_that_dorfman_beats_leads_to_two(visit, server):
     user = visit(server, "/#/plan")
     user.field("Number of samples").fill("8")
     ask_for_a_plan(user, "20", "4", wrong="1")
-    user.button("Plan in two rounds").click()
-    expect(user.field("Side by side")).to_be_visible(timeout=180_000)
+    expect(user.button("Plan in two rounds")).to_be_visible()
+    finished_plan(user, server, "Plan in two rounds")
+    expect(user.field("Side by side")).to_be_visible()
     expect(user.field("Two, with retests")).to_be_checked()
 
 
@@ -150,9 +159,8 @@ def test_a_noisy_assay_is_planned_in_two_rounds_and_any_scheme_becomes_a_protoco
     user.field("Samples per pool").fill("4")
     user.field("Only arrays and Dorfman’s pools").check()
     user.field("Name of the plan").fill("Clinic")
-    user.button("Find a design").click()
-    expect(user.headline).to_contain_text("tests for 24 samples", timeout=180_000)
-    result = server.client.get(f"/v1/plans/{user.page.url.split('/')[-1]}").json()["result"]
+    result = finished_plan(user, server, "Find a design")["result"]
+    expect(user.headline).to_contain_text("tests for 24 samples")
     dorfman = next(each for each in result["alternatives"] if each["scheme"] == "dorfman")
     panel = user.field("Dorfman")
     expect(panel).to_contain_text(f"{round(dorfman['expected_tests'], 1):g} tests")
