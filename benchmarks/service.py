@@ -3,8 +3,6 @@
 python -m benchmarks.service [sweep] [latency] [start] [redis] [memory]
 """
 
-import http.client
-import json
 import multiprocessing
 import statistics
 import subprocess
@@ -21,7 +19,8 @@ from app.engine.families import generate
 from app.engine.recipe import Recipe
 from app.engine.simulate import Experiment, simulate
 from app.engine.warmup import warm_up
-from tests.bodies import draw_plates, regular, sweep
+from benchmarks import first_start
+from tests.bodies import regular, sweep
 from tests.processes import Server, finish, memory_mb, wait_for
 
 _ITEMS, _PREVALENCE = 1024, 0.3
@@ -45,31 +44,9 @@ def sweep_rates(seconds: float = 60) -> tuple[float, float]:
 
 
 def decode_latencies(requests: int = 3000) -> tuple[float, float]:
-    """Median seconds of POST /v1/decode on a stored design of 384 items, and of GET /health.
-
-    The two alternate on one connection of a thin client, whose own time would flatter the ratio.
-    """
+    """Median seconds of POST /v1/decode on a stored design of 384 items, and of GET /health."""
     with _server(workers=0) as server:
-        recipe = {"n_items": 384, "pools_per_item": 4, "n_pools": 52}
-        design = server.client.post("/v1/designs", json={"generate": recipe}).json()
-        _, plates = draw_plates(design["pools"], 384, 0.02, requests, seed=0)
-        connection = http.client.HTTPConnection("127.0.0.1", server.port)
-
-        def timed(method: str, path: str, body: bytes | None = None) -> float:
-            began = time.perf_counter()
-            connection.request(method, path, body)
-            response = connection.getresponse()
-            response.read()
-            assert response.status == 200
-            return time.perf_counter() - began
-
-        decodes, healths = [], []
-        for plate in plates:
-            body = {"design": {"id": design["id"]}, "outcomes": plate, "prevalence": 0.02}
-            decodes.append(timed("POST", "/v1/decode", json.dumps(body).encode()))
-            healths.append(timed("GET", "/health"))
-        connection.close()
-    return statistics.median(decodes), statistics.median(healths)
+        return first_start.decode_latencies([server], requests)[0]
 
 
 def start_seconds(repeats: int = 5) -> tuple[float, float]:
@@ -140,7 +117,10 @@ def _time_kernel(first: int, stop: int) -> float:
 
 _ROWS = {
     "sweep": (sweep_rates, "Sweep: {0:.0f} trials/s, bare {1:.0f}: {2:.1%} (at least 85%)"),
-    "latency": (decode_latencies, "Decode: {0:.6f} s, health {1:.6f} s: {2:.2f} times (at most 4)"),
+    "latency": (
+        decode_latencies,
+        "Decode: {0:.6f} s, health {1:.6f} s: {2:.2f} (at most 2.2)",
+    ),
     "start": (start_seconds, "Start: {0:.2f} s, imports {1:.2f} s: {2:.2f} times (at most 5)"),
     "redis": (redis_per_chunk, "Redis: {0:.0f} commands a chunk; a core feeds {1:.0f} workers"),
     "memory": (worker_memory, "Worker at n = 16384: {0:.0f} MB, idle {1:.0f} (under 500)"),

@@ -1,8 +1,10 @@
 """The RQ worker: warm, unforked, and limited to this project's one task."""
 
 import gc
+import os
 import secrets
 import signal
+import threading
 import time
 from contextlib import suppress
 from typing import Any
@@ -13,7 +15,7 @@ from rq.serializers import JSONSerializer
 
 from app import logs
 from app.engine import ENGINE_VERSION
-from app.engine.warmup import warm_up
+from app.kernels.loader import Loader, all_compiled
 from app.settings import Settings
 from app.store.connection import StorageError, connect
 from app.store.store import Store
@@ -48,6 +50,14 @@ class _Worker(SimpleWorker):
         """Take no commands through Redis."""
 
 
+def _load_kernels() -> None:
+    try:
+        Loader().load_all()
+    except Exception:
+        logs.exception("the kernels could not be compiled")
+        os._exit(1)
+
+
 def work(settings: Settings, stop_signals: set[signal.Signals]) -> None:
     """Take turns until the process is ended. Outages of Redis are waited out."""
     _Worker.pulse = Heartbeat(Store(settings))
@@ -55,12 +65,11 @@ def work(settings: Settings, stop_signals: set[signal.Signals]) -> None:
     _Worker.store = Store(settings, retries=_RETRIES)
     gc.freeze()
     gc.enable()
-    try:
-        warm_up()
-    except Exception:
-        logs.exception("the kernels could not be compiled")
-        raise SystemExit(1) from None
-    _Worker.pulse.start()  # only now does it count in /ready
+    if all_compiled():
+        _load_kernels()
+    else:  # meanwhile a job gets the kernels that it calls, and waits for no others
+        threading.Thread(target=_load_kernels, daemon=True).start()
+    _Worker.pulse.start()  # from now on it counts in /ready
     logs.info("worker ready", engine_version=ENGINE_VERSION)
     options: dict[str, Any] = {"job_class": _Ticket, "serializer": JSONSerializer, "worker_ttl": 20}
     while True:

@@ -14,7 +14,6 @@ from app.api.application import bare_app, create_app
 from app.api.request_processes.child import fork_template
 from app.api.request_processes.pool import RequestProcesses
 from app.api.service import Service
-from app.engine.warmup import warm_up
 from app.settings import load_settings
 from app.store.connection import StorageError
 
@@ -46,7 +45,7 @@ def _warm(service: Service) -> None:
     """Stays up on a failure, so that `/ready` can name it, and tries again."""
     while True:
         try:
-            warm_up()
+            service.kernels.load_all()
             break
         except Exception as error:
             logs.exception("the kernels could not be compiled")

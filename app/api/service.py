@@ -2,7 +2,7 @@
 
 import asyncio
 import threading
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Collection, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import AbstractContextManager, contextmanager
 from contextvars import copy_context
@@ -14,6 +14,7 @@ from app.api import examples
 from app.api.metrics import Metrics
 from app.engine.design import Design
 from app.errors import TooLarge, Unavailable
+from app.kernels.loader import Loader
 from app.limits import LIGHT
 from app.settings import Settings
 from app.store.server.storage_space import StorageSpace
@@ -40,7 +41,8 @@ class Service:
         self.store = Store(self.settings)
         self.storage_space = StorageSpace(settings)
         self.metrics = Metrics(self.store)
-        self.warm = threading.Event()
+        self.kernels = Loader()
+        self.warm = threading.Event()  # once set, no request waits for `kernels`
         self.kernel_failure: str | None = None
         self.closing = False
         # One for each open request, so that those waiting on Redis never hold up the rest.
@@ -74,9 +76,18 @@ class Service:
     def heavy(self) -> AbstractContextManager[None]:
         return self.turn(light=False)
 
-    def wait_for_kernels(self, seconds: float = _KERNEL_LOAD_SECONDS) -> None:
-        """Blocks while kernels load. Refuses the request if they are being compiled."""
-        if self.warm.is_set() or (not self.kernel_failure and self.warm.wait(seconds)):
+    def wait_for_kernels(
+        self, seconds: float = _KERNEL_LOAD_SECONDS, *, groups: Collection[str] | None = None
+    ) -> None:
+        """Blocks while these groups load, or all. Refuses the request if they are being compiled.
+
+        They are then compiled before the others, ready for the next try.
+        """
+        if self.warm.is_set():
+            return
+        if not self.kernel_failure and (
+            self.warm.wait(seconds) if groups is None else self.kernels.wait_for(groups, seconds)
+        ):
             return
         if self.kernel_failure:
             raise Unavailable(
@@ -85,8 +96,8 @@ class Service:
                 code="kernels_failed",
             )
         raise Unavailable(
-            "the kernels are being compiled, which takes a minute or two on the first start; "
-            "GET /ready answers 200 when that is done",
+            "the kernels are being compiled, which takes about a minute on the first start "
+            f"({self.kernels.ready} of {self.kernels.total} groups are ready); try again shortly",
             code="starting",
         )
 

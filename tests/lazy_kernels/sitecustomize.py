@@ -3,4 +3,4 @@
 import sys
 from types import SimpleNamespace
 
-sys.modules["app.engine.warmup"] = SimpleNamespace(warm_up=lambda: None)
+sys.modules["app.engine.warmup"] = SimpleNamespace(GROUPS={}, warm_up=lambda: None)

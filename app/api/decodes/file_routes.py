@@ -26,6 +26,7 @@ from app.files.results.options import ResultsOptions
 from app.files.results.preview import Preview, preview_file
 from app.files.results.read import ResultsReading, read_results
 from app.files.tables.spreadsheet import CSV, XLSX
+from app.kernels.needs import for_a_decode
 
 router = APIRouter(prefix="/v1", tags=["Files"])
 
@@ -72,7 +73,7 @@ async def decode_file(
             seconds = decode_cost(design, 1, settings)
             what = "estimated seconds to decode a file (POST /v1/decode queues longer work)"
             limits.check("max_file_decode_seconds", round(seconds), what)
-            service.wait_for_kernels()
+            service.wait_for_kernels(groups=for_a_decode(design, settings))
             with decode_turn(service, design, [settings], light=is_light(data)):
                 assay = settings.assay if options.assay else None
                 results = read_results(data, design, assay, options, limits)

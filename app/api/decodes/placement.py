@@ -17,6 +17,7 @@ from app.engine.cost import decode_cost, trial_cost
 from app.engine.decode import check_plates, decode, decode_batch
 from app.engine.design import Design
 from app.errors import InvalidInput
+from app.kernels.needs import for_a_decode
 
 # One plate within both of these is promised an answer at once, whatever its options.
 _PROMISED_PAIRS = 200_000
@@ -36,8 +37,12 @@ def is_quick(design: Design, options: DecodeOptions, n_plates: int = 1) -> bool:
     """
     worst = decode_cost(design, n_plates, options)
     if worst <= LIGHT_SECONDS:
-        return max(design.n_pairs, design.n_items) <= LIGHT_PAIRS
+        return _is_small(design)
     return _is_plate(design, options, n_plates) and worst <= 1.5 * decode_cost(design, 1, _USUAL)
+
+
+def _is_small(design: Design) -> bool:
+    return max(design.n_pairs, design.n_items) <= LIGHT_PAIRS
 
 
 def _is_plate(design: Design, options: DecodeOptions, n_plates: int) -> bool:
@@ -76,12 +81,13 @@ def decode_or_queue(
     settings.check("max_plates", len(plates), "plates")
     answer_bytes = len(plates) * _answer_bytes(design)
     settings.check("max_answer_bytes", answer_bytes, "estimated bytes of answer")
-    service.wait_for_kernels()
+    service.wait_for_kernels(groups=for_a_decode(design, options))
 
     worst = decode_cost(design, 1, options)
     promised = design.n_pairs <= _PROMISED_PAIRS and design.largest_pool <= _PROMISED_POOL_SIZE
     affordable = worst <= settings.inline_seconds and answer_bytes <= _INLINE_ANSWER_BYTES
-    with decode_turn(service, design, [options], len(plates)):
+    quick = len(plates) * worst <= LIGHT_SECONDS and _is_small(design)  # saves a second estimate
+    with decode_turn(service, design, [] if quick else [options], len(plates)):
         answers = None
         if len(plates) == 1 and (promised or affordable):
             answers = (

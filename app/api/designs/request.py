@@ -23,6 +23,7 @@ from app.engine.design import Design, checked_labels
 from app.engine.families import generate
 from app.engine.recipe import Recipe
 from app.errors import InvalidInput
+from app.kernels.needs import FOR_A_DESIGN
 from app.limits import Limits
 
 _Member = Annotated[Integer | StrictStr, one_error("should be a sample's index or label")]
@@ -86,7 +87,7 @@ class DesignInput(Body):
         limits = service.settings
         if self.generate is not None:
             check_recipe(limits, self.generate)
-            service.wait_for_kernels()
+            service.wait_for_kernels(groups=FOR_A_DESIGN)
             return self._labelled(generate(self.generate))
         if self.matrix is not None:
             sizes = [len(row) - row.count(0) for row in self.matrix]

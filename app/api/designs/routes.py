@@ -18,6 +18,7 @@ from app.api.designs.request import NamedDesignInput
 from app.api.service import Service, ServiceDep
 from app.engine.design import Design
 from app.engine.families.quality import assess
+from app.kernels.needs import FOR_A_DESIGN
 from app.store.designs import DesignRecord
 
 router = APIRouter(prefix="/v1/designs", tags=["Designs"], route_class=JsonRoute)
@@ -77,7 +78,7 @@ def store_design(
     """
     limits = service.settings
     limits.check_design(design.n_items, design.n_pools, design.n_pairs, design.largest_pool)
-    service.wait_for_kernels()
+    service.wait_for_kernels(groups=FOR_A_DESIGN)
     record, created = service.store.designs.put(design, name, recipe_warnings)
     record = replace(record, warnings=[*warnings, *record.warnings])
     response = _in_full(record, design, 201 if created else 200, **more)
@@ -116,7 +117,7 @@ async def read_design(design_id: DesignId, service: ServiceDep) -> Response:
         design = service.design(design_id)
         if design is not examples.DESIGN:
             return _in_full(service.store.designs.record(design_id), design)
-        service.wait_for_kernels()
+        service.wait_for_kernels(groups=FOR_A_DESIGN)
         sizes, never = (design.n_items, design.n_pools), datetime.fromtimestamp(0, UTC)
         return _in_full(DesignRecord(design_id, "Example", never, *sizes, *assess(design)), design)
 

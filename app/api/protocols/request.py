@@ -12,6 +12,7 @@ from app.engine.assays import Assay
 from app.engine.core.options import Options
 from app.errors import InvalidInput, quote
 from app.files.cells.problems import first_fault, listing
+from app.kernels.needs import FOR_A_DESIGN
 from app.lab.monitoring.planned import step_of
 from app.lab.protocol import Protocol, sized_design
 from app.lab.rules import MOST_TARGETS, UNNAMED_TARGET, CommonRules, Label, Prevalence, Rules
@@ -89,7 +90,7 @@ class ProtocolInput(CommonRules):
             raise InvalidInput(first_fault(error), code="invalid_protocol") from None
         if checked.sizing:
             service.settings.check("max_run_items", checked.sizing.most_items, "positions")
-            service.wait_for_kernels()
+            service.wait_for_kernels(groups=FOR_A_DESIGN)
             design = sized_design(checked, [{}] * checked.sizing.most_items)[0]
         else:
             design = (self.design or DesignInput(id=planned["design_id"])).resolve(service)

@@ -13,6 +13,7 @@ from app.api.bodies.json_route import JsonRoute
 from app.api.bodies.paging import Page, Paging
 from app.api.protocols.request import ProtocolInput
 from app.api.service import Service, ServiceDep
+from app.kernels.needs import FOR_A_DESIGN
 from app.lab.monitoring.planned import PlanBasis
 from app.lab.positions import position_of
 from app.lab.protocol import weaknesses
@@ -112,7 +113,7 @@ async def create_protocol(
 
     def work() -> StoredProtocol:
         protocol, warnings = body.resolve(service)
-        service.wait_for_kernels()
+        service.wait_for_kernels(groups=FOR_A_DESIGN)
         warnings += weaknesses(protocol)
         record, created = service.store.protocols.put(protocol, warnings, _plan_of(service, body))
         response.status_code = 201 if created else 200

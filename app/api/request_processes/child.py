@@ -21,6 +21,7 @@ from app.api.caller import set_caller
 from app.api.request_processes.channel import PIECE_BYTES, AnswerHead, Channel, RequestHead
 from app.engine.warmup import warm_up
 from app.files.tables.scratch import remove_abandoned
+from app.kernels.loader import all_compiled
 
 # Behind small plates, and ahead of the workers' simulations.
 _NICENESS = 2
@@ -55,13 +56,15 @@ def _fork_request_processes(orders: socket.socket, make_app: Callable[[], FastAP
     os.nice(_NICENESS)
     signal.signal(signal.SIGCHLD, lambda *_: _clear_up(os.WNOHANG))
     remove_abandoned()  # after a crash of the whole service
-    app = None
+    app, loaded = None, False
     while ends := socket.recv_fds(orders, 1, 1)[1]:
         if app is None:  # not before it is needed: many services never see a large request
-            warm_up()
             app = make_app()
             app.state.service.warm.set()
-            gc.freeze()
+        # Until then, each request process gets the kernels that it calls, and waits for no others.
+        if not loaded and (loaded := all_compiled()):
+            warm_up()
+        gc.freeze()
         with socket.socket(fileno=ends[0]) as end:
             if os.fork() == 0:
                 orders.close()

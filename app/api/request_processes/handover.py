@@ -43,7 +43,8 @@ class Handover:
         await send({"type": "http.response.body"})
 
     async def _relay(self, head: RequestHead, body: bytes, send: Send, plate: bool) -> None:
-        await self._service.run(self._service.wait_for_kernels)
+        # A request process compiles what it lacks, so only a failure to compile is refused here.
+        self._service.wait_for_kernels(groups=())
         try:
             async with self._request_processes.one(plate=plate) as channel:
                 await channel.send([head.model_dump_json().encode(), body])

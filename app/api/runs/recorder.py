@@ -24,6 +24,7 @@ from app.engine.answer import DecodeOptions
 from app.errors import InvalidInput, OutOfDate
 from app.files.tables.source import Reading
 from app.findings import Finding, check
+from app.kernels.needs import FOR_A_DESIGN, for_a_decode
 from app.lab.calling import conclude
 from app.lab.intake.rack import code_of, place_tubes
 from app.lab.intake.results import take_results
@@ -82,7 +83,7 @@ class Recorder:
         setup = Setup(code="K7Q2", name="Example", metadata={}, tubes=tubes)
         run = Run(run_id, protocol, setup, (created,))
         typed = Typed(protocol.rules, examples.RESULTS["typed"]["value"]["outcomes"])
-        self.service.wait_for_kernels()
+        self._wait_for_kernels(protocol)
         return conclude(run, self._event(take_results(run, typed), delivery))
 
     async def show(self, run_id: str, write: Callable[[Run], Response]) -> Response:
@@ -115,7 +116,7 @@ class Recorder:
         """A repeat of a keyed request comes to the same id, and so to the run that is there."""
         run_id = (self.request or secrets.token_hex(_ID_DIGITS))[:_ID_DIGITS]
         if protocol.rules.sizing:
-            self.service.wait_for_kernels()
+            self.service.wait_for_kernels(groups=FOR_A_DESIGN)
         setup = Setup(code=code_of(run_id), name=name, metadata=metadata, tubes=tubes)
         submission = Submission(event="created", warnings=warnings)
         created = self._event(submission, delivery, run_id)
@@ -125,7 +126,7 @@ class Recorder:
 
     def add(self, run: Run, delivery: Delivery, take: Callable[[Run], Submission]) -> Run:
         """If another post gets in first, this one is weighed again on top of it."""
-        self.service.wait_for_kernels()
+        self._wait_for_kernels(run.protocol)
         while True:
             for entry, event in enumerate(run.history):
                 if self.request and event.request == self.request:
@@ -145,6 +146,10 @@ class Recorder:
                 self.service.metrics.count_plates(answer.status for answer in answers)
                 return after
             run = self.open(run.id)
+
+    def _wait_for_kernels(self, protocol: Protocol) -> None:
+        decodes = [DecodeOptions(target.assay) for target in protocol.rules.targets.values()]
+        self.service.wait_for_kernels(groups=for_a_decode(protocol.design, *decodes))
 
     def _check_is_open(self, run: Run) -> None:
         tags = {tag.strip().removeprefix("W/") for tag in (self.if_match or "*").split(",")}

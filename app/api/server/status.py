@@ -8,7 +8,7 @@ from prometheus_client import CONTENT_TYPE_PLAIN_0_0_4
 from pydantic import BaseModel, Field
 
 from app.api.caller import current_caller
-from app.api.service import ServiceDep
+from app.api.service import Service, ServiceDep
 from app.engine import ENGINE_VERSION
 from app.engine.core.kernel_cache import cache_fault
 from app.errors import Unavailable
@@ -18,9 +18,17 @@ from app.store.connection import StorageError
 router = APIRouter(tags=["Status"])
 
 
+class Kernels(BaseModel):
+    """The kernels are loaded in groups. A request waits only for those that it needs."""
+
+    ready: int
+    total: int
+
+
 class Health(BaseModel):
     status: Literal["ok"]
     key_required: bool = Field(description="Whether `/v1` and `/metrics` need a key.")
+    kernels: Kernels
 
 
 class Readiness(BaseModel):
@@ -38,7 +46,9 @@ class Me(BaseModel):
 @router.head("/health", include_in_schema=False)
 @router.get("/health", summary="Is the process alive?")
 async def health(request: Request) -> Health:
-    return Health(status="ok", key_required=request.app.state.service.settings.key_required)
+    service: Service = request.app.state.service
+    kernels = Kernels(ready=service.kernels.ready, total=service.kernels.total)
+    return Health(status="ok", key_required=service.settings.key_required, kernels=kernels)
 
 
 @router.head("/ready", include_in_schema=False)

@@ -2,8 +2,11 @@
 
 import fcntl
 import hashlib
+import inspect
 import os
 import re
+import secrets
+import sys
 import tempfile
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager, suppress
@@ -12,34 +15,60 @@ from pathlib import Path
 from typing import Any
 
 import numba
-from numba.core import caching
+from llvmlite import binding as llvm
+from numba.core import caching, compiler, serialize, sigutils
 
 _ENGINE = Path(__file__).parents[1]
 _IMPORTED = re.compile(rb"^from app\.engine\.([\w.]+) import", re.MULTILINE)
+_NAME = f"qgt-kernels-{numba.__version__}"
+_CHECKSUM_BYTES = 32
 
 
-def _cache_folder() -> Path | None:
-    name = f"qgt-kernels-{numba.__version__}"
+class BeingCompiled(Exception):
+    """Another process is compiling the kernel."""
+
+
+def _shared_folder() -> Path | None:
     user_cache = os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")
     for base in (os.environ.get("NUMBA_CACHE_DIR"), os.path.join(user_cache, "qgt")):
         if base and not base.startswith("~"):
             with suppress(OSError):
-                Path(base, name).mkdir(parents=True, exist_ok=True)
-                if os.access(Path(base, name), os.W_OK):
-                    return Path(base, name)
-    # The cache holds code, so a shared folder with a name that others can guess will not do.
-    with suppress(OSError):
-        return Path(tempfile.mkdtemp(prefix=name))
+                Path(base, _NAME).mkdir(parents=True, exist_ok=True)
+                if os.access(Path(base, _NAME), os.W_OK):
+                    return Path(base, _NAME)
     return None
 
 
-CACHE_FOLDER = _cache_folder()
+def _own_folder() -> Path | None:
+    # The cache holds code, so a shared folder with a name that others can guess will not do.
+    with suppress(OSError):
+        return Path(tempfile.mkdtemp(prefix=_NAME))
+    return None
+
+
+SHARED_FOLDER = _shared_folder()  # the one that other processes find too
+CACHE_FOLDER = SHARED_FOLDER or _own_folder()
 _faults: list[str] = []
 
 
 def cache_fault() -> str | None:
     """Why this process could not save a kernel, if it could not."""
     return _faults[-1] if _faults else None
+
+
+def _hash(*parts: object) -> str:
+    return hashlib.sha256(repr(parts).encode()).hexdigest()[:16]
+
+
+@cache
+def _platform() -> str:
+    """All that a kernel depends on beside its source: Python's version and the processor."""
+    config, features = numba.config, ""
+    with suppress(RuntimeError):  # LLVM cannot list them on every system
+        features = llvm.get_host_cpu_features().flatten()
+    processor = llvm.get_process_triple(), llvm.get_host_cpu_name(), features
+    overrides = config.CPU_NAME, config.CPU_FEATURES, config.ENABLE_AVX, config.BOUNDSCHECK
+    return _hash(sys.implementation.cache_tag, sys.abiflags, processor, overrides)
 
 
 @cache
@@ -49,8 +78,8 @@ def _source(module: str) -> bytes:
 
 
 @cache
-def _digest(module: str) -> str:
-    """Of the code that an engine module's kernels can reach.
+def digest(module: str) -> str:
+    """Of an engine module, the code that its kernels can reach, and the platform.
 
     Numba checks only a kernel's own file, and would go on using stale code after a change to a
     function that the kernel calls.
@@ -61,74 +90,66 @@ def _digest(module: str) -> str:
             reached.add(name)
             waiting += [found.decode() for found in _IMPORTED.findall(_source(name))]
     texts = [_source(name) for name in sorted(reached)]
-    compiled = [
-        t for t in texts if b"core.jit import" in t or b"(NamedTuple)" in t or b"njit(" in t
-    ]
-    return hashlib.sha256(b"".join(compiled)).hexdigest()[:16]
+    compiled = [t for t in texts if b"core.jit import" in t or b"(NamedTuple)" in t]
+    code = b"".join([_source("core.jit"), _source(module), *compiled])
+    return _hash(hashlib.sha256(code).digest(), _platform())
 
 
-@contextmanager
-def one_compiler() -> Iterator[None]:
-    """Until the block has once run to its end for this source, processes take turns in it."""
-    with ExitStack() as stack:
-        ready = CACHE_FOLDER and CACHE_FOLDER / f"ready-{_digest('warmup')}"
-        if ready and not ready.exists():
-            with suppress(OSError):
-                lock = stack.enter_context(ready.with_suffix(".lock").open("w"))
-                fcntl.flock(lock, fcntl.LOCK_EX)
-            if ready.exists():
-                stack.close()
-        yield
-        if ready:
-            with suppress(OSError):
-                ready.touch()
+class KernelCache(caching.NullCache):  # type: ignore[misc]
+    """One file for each specialisation, so that processes never write over each other's.
 
-
-class _Locator(caching.UserProvidedCacheLocator):  # type: ignore[misc]
-    """By content and not by path, so that every copy of one source shares its kernels."""
-
-    @classmethod
-    def from_function(cls, function: Any, source_path: str) -> "_Locator":
-        locator, module = cls(function, source_path), function.__module__
-        if (name := module.removeprefix("app.engine.")) != module:
-            module = f"{name}-{_digest(name)}"
-        locator._cache_path = str(Path(CACHE_FOLDER or os.devnull, module))
-        return locator
-
-
-class _Kernels(caching.CompileResultCacheImpl):  # type: ignore[misc]
-    _locator_classes = (_Locator,)
-
-
-class _CheckedFiles(caching.IndexDataCacheFile):  # type: ignore[misc]
-    """Numba does not sync its files, and machine code with a hole in it would load and crash."""
-
-    def _dump(self, contents: Any) -> bytes:
-        data: bytes = super()._dump(contents)
-        return data + hashlib.sha256(data).digest()  # the reader stops before it
-
-    def _load_data(self, name: str) -> Any:
-        data = Path(self._data_path(name)).read_bytes()
-        whole = hashlib.sha256(data[:-32]).digest() == data[-32:]
-        return super()._load_data(name) if whole else None
-
-    def _load_index(self) -> Any:
-        try:
-            return super()._load_index()
-        except Exception:  # damaged bytes can raise anything
-            return {}
-
-
-class KernelCache(caching.FunctionCache):  # type: ignore[misc]
-    _impl_class = _Kernels
+    Files are named by content and not by path, so that every copy of one source shares them.
+    """
 
     def __init__(self, function: Any) -> None:
-        super().__init__(function)
-        stamp = self._impl.locator.get_source_stamp()
-        self._cache_file = _CheckedFiles(self._cache_path, self._impl.filename_base, stamp)
+        # The source is read now, since an upgrade may replace it before the first call.
+        if (module := function.__module__.removeprefix("app.engine.")) != function.__module__:
+            version = digest(module)
+        else:
+            version = _hash(inspect.getsource(function), _platform())
+        self._folder = Path(CACHE_FOLDER or os.devnull, f"{module}-{version}")
+        self._name = function.__qualname__
+
+    def _file(self, signature: Any) -> Path:
+        arguments = map(str, sigutils.normalize_signature(signature)[0])
+        return self._folder / f"{self._name}-{_hash(*arguments)}.nbc"
+
+    @contextmanager
+    def one_compiler(self, signature: Any, wait: bool) -> Iterator[None]:
+        """Until a specialisation is on disk, processes take turns in the block."""
+        with ExitStack() as stack:
+            with suppress(OSError):
+                if not (path := self._file(signature)).exists():
+                    self._folder.mkdir(parents=True, exist_ok=True)
+                    lock = stack.enter_context(path.with_suffix(".lock").open("w"))
+                    try:
+                        fcntl.flock(lock, fcntl.LOCK_EX | (0 if wait else fcntl.LOCK_NB))
+                    except BlockingIOError:
+                        raise BeingCompiled from None
+            yield
+
+    def load_overload(self, signature: Any, context: Any) -> Any:
+        context.refresh()
+        try:
+            data = self._file(signature).read_bytes()
+        except OSError:
+            return None
+        checksum, data = data[:_CHECKSUM_BYTES], data[_CHECKSUM_BYTES:]
+        # The file was not synced, and machine code with a hole in it would load and crash.
+        if hashlib.sha256(data).digest() != checksum:
+            return None
+        return compiler.CompileResult._rebuild(context, *serialize.loads(data))
 
     def save_overload(self, signature: Any, compiled: Any) -> None:
+        if compiled.library.has_dynamic_globals:
+            return _faults.append(f"{self._name} holds addresses of this process")
+        data, path = serialize.dumps(compiled._reduce()), self._file(signature)
+        partial = path.with_suffix(f".{secrets.token_hex(8)}")
         try:
-            super().save_overload(signature, compiled)
+            self._folder.mkdir(parents=True, exist_ok=True)
+            partial.write_bytes(hashlib.sha256(data).digest() + data)
+            partial.replace(path)
         except OSError as error:
             _faults.append(error.strerror or type(error).__name__)
+            with suppress(OSError):
+                partial.unlink()

@@ -1,10 +1,13 @@
 import errno
+import os
 from pathlib import Path
 
+import numpy as np
 import pytest
+from numba import types
 
 from app.engine.core import kernel_cache
-from app.engine.core.jit import kernel
+from app.engine.core.jit import inline, kernel, without_waiting
 from tests.bodies import PLATE, refusal
 from tests.processes import Server, wait_for
 
@@ -26,7 +29,6 @@ def comes_from_the_cache():
     return bool(compiled.stats.cache_hits)
 
 
-@pytest.mark.parametrize("suffix", ["nbi", "nbc"])
 @pytest.mark.parametrize(
     "damage",
     [
@@ -36,9 +38,9 @@ def comes_from_the_cache():
     ],
     ids=["empty", "cut short", "a hole"],
 )
-def test_a_damaged_file_is_compiled_again_and_replaced(folder, suffix, damage):
+def test_a_damaged_file_is_compiled_again_and_replaced(folder, damage):
     assert not comes_from_the_cache()
-    (path,) = folder.rglob(f"*.{suffix}")
+    (path,) = folder.rglob("*.nbc")
     path.write_bytes(damage(path.read_bytes()))
     assert [comes_from_the_cache(), comes_from_the_cache()] == [False, True]
     assert kernel_cache.cache_fault() is None
@@ -48,7 +50,7 @@ def test_kernels_run_without_a_cache_on_a_full_disk(folder, monkeypatch):
     def full(*arguments):
         raise OSError(errno.ENOSPC, "No space left on device")
 
-    monkeypatch.setattr(kernel_cache._CheckedFiles, "_open_for_write", full)
+    monkeypatch.setattr(Path, "write_bytes", full)
     assert [comes_from_the_cache(), comes_from_the_cache()] == [False, False]
     assert kernel_cache.cache_fault() == "No space left on device"
 
@@ -59,13 +61,34 @@ def test_kernels_run_with_no_folder_at_all(folder, monkeypatch):
     assert kernel_cache.cache_fault()
 
 
+def test_a_kernel_that_another_process_is_compiling_can_be_left_to_it(folder):
+    with kernel_cache.KernelCache(double).one_compiler((types.int64,), wait=True):
+        with without_waiting(), pytest.raises(kernel_cache.BeingCompiled):
+            kernel(double)(21)
+        assert kernel(double)(0.5) == 1
+    with without_waiting():
+        assert [comes_from_the_cache(), comes_from_the_cache()] == [False, True]
+
+
+def test_a_function_is_compiled_once_for_a_zero_and_for_integers_of_any_width(folder):
+    doubled = inline(double)
+
+    @kernel
+    def total(small, large):
+        return doubled(0) + doubled(small[0]) + doubled(large)
+
+    assert total(np.array([2**30], np.int32), 1) == 2**31 + 2
+    assert doubled.signatures == [(types.int64,)]
+
+
 def test_ready_names_a_failure_to_compile_and_the_api_stays_up(tmp_path):
     Path(tmp_path, "sitecustomize.py").write_text(
         "import numba.core.dispatcher as dispatcher\n"
         "def fail(*arguments): raise MemoryError\n"
         "dispatcher.Dispatcher.compile = fail\n"
     )
-    with Server(tmp_path, PYTHONPATH=str(tmp_path)) as server:
+    path = os.pathsep.join(filter(None, [str(tmp_path), os.environ.get("PYTHONPATH")]))
+    with Server(tmp_path, PYTHONPATH=path) as server:
         wait_for(lambda: server.events("the kernels could not be compiled"))
         for response in (server.client.get("/ready"), server.client.post("/v1/decode", json=PLATE)):
             assert "MemoryError" in refusal(response, 503, "kernels_failed")

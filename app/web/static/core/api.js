@@ -27,6 +27,16 @@ async function problemOf(response) {
   return new ApiError(response.status, typeof problem?.detail === "string" ? problem : plain);
 }
 
+async function showProgress() {
+  const health = await fetch("health")
+    .then((response) => response.json())
+    .catch(() => null);
+  if (!health?.kernels) return;
+  const { ready, total } = health.kernels;
+  const bar = h("progress", { max: total, value: ready, "aria-hidden": "true" });
+  document.getElementById("compiled").replaceChildren(`${ready} of ${total} parts are ready. `, bar);
+}
+
 /** Parameters that are blank are left to the service's defaults. A list repeats its parameter. */
 export const given = (parameters) =>
   Object.entries(parameters)
@@ -57,7 +67,7 @@ export async function request(path, { query = {}, json, body, method, signal, on
     const error = response?.ok ? null : response ? await problemOf(response) : unreachable();
     document.getElementById("starting").hidden = error?.code !== "starting";
     if (!error) return response;
-    if (error.code === "starting") await pause(2);
+    if (error.code === "starting") await Promise.all([showProgress(), pause(2)]);
     else if (error.status !== 401) throw error;
     else if (key === currentKey()) await needKey(Boolean(key));
   }
