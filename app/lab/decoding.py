@@ -6,6 +6,7 @@ from typing import NamedTuple
 from app.engine.answer import Answer, Conditions, DecodeOptions, FollowUp
 from app.engine.decode import reasons, solve
 from app.engine.decode.verdict import answers
+from app.findings import Finding
 from app.jobs import fingerprint
 from app.lab.analytes import discordant
 from app.lab.follow_ups import Counted, counted_follow_ups, passed
@@ -137,11 +138,19 @@ def _recorded(run: Run, name: str, target: _Target, answer: Answer) -> TargetAns
         estimated_cts=given.get("estimated_cts"),
         suspect_pools=given["suspect_pools"],
         prevalence=answer.prevalence,
-        warnings=[finding.about(name) for finding in answer.findings],
+        warnings=[f.about(name) for f in answer.findings if not _is_of_voided_pools(run, name, f)],
         withheld=withheld,
         asked=list(pending),
         next_pools=[list(test) for test in answer.next_tests if len(test) > 1],
     )
+
+
+def _is_of_voided_pools(run: Run, target: str, finding: Finding) -> bool:
+    """They had results, and the finding about their controls says why those do not count."""
+    if finding.code != "no_result":
+        return False
+    voided = {p.label for p in run.filled if any(target in well.void for well in run.wells(p))}
+    return voided.issuperset(finding.pools)
 
 
 def _rounded(probability: float) -> float:

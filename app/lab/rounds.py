@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from itertools import count
 from typing import NamedTuple
 
+from app.errors import InvalidInput
 from app.files.cells.wells import Spot
 from app.lab.follow_ups import counted_follow_ups
 from app.lab.protocol import around_controls
@@ -84,6 +85,14 @@ def round_of(run: Run) -> int:
     """Format 2 did not record it."""
     was_retested = run.has_calls and (run.status == "awaiting_retests" or bool(run.follow_ups))
     return run.history[-1].round or 1 + was_retested
+
+
+def before_round(run: Run, number: int | None) -> Run:
+    """As it stood when all of that round's tests were awaited. With no number, as it stands."""
+    posted = [test.entry for test in run.follow_ups if number and test.round == number]
+    if not posted and number not in (None, round_of(run)):
+        raise InvalidInput(f"round: the run has had no round {number}", code="wrong_round")
+    return run.after(posted[0] - 1) if posted else run
 
 
 def next_tests(run: Run) -> list[NextTest]:

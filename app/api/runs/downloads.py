@@ -18,7 +18,7 @@ from app.files.picklists.setup_sheets import SetupFormat
 from app.files.tables.spreadsheet import CSV, TEXT, XLSX, Download
 from app.lab.bench import Plating
 from app.lab.reports import HTML, POLICY, write_report
-from app.lab.rounds import round_of
+from app.lab.rounds import before_round, round_of
 from app.lab.run import Run
 
 router = APIRouter(prefix="/v1/runs/{run_id}", tags=["Runs"])
@@ -29,6 +29,11 @@ _SUFFIX = re.compile(r"\.(csv|tsv|txt|xlsx?|ods|json)$", re.IGNORECASE)
 
 class _ForRetests(Options):
     target: str | None = Field(default=None, description="Default: the retests of every target.")
+    round: int | None = Field(
+        default=None,
+        ge=2,
+        description="That round's tests, as they were asked for. Default: those awaited.",
+    )
 
 
 class SetupQuery(Options):
@@ -109,6 +114,7 @@ async def download_retest_picklist(
     """A well for each of the run's `next_tests`."""
 
     def write(run: Run) -> Response:
+        run = before_round(run, query.round)
         plating = Plating.of_retests(run, query.target)
         return _named(
             run, f"round{round_of(run)}-retests", plating.picklist(query, recorder.service.settings)
@@ -129,6 +135,7 @@ async def download_retest_setup(
     """The wells of the retests' picklist, each with its test's name, and the controls."""
 
     def write(run: Run) -> Response:
+        run = before_round(run, query.round)
         plating = Plating.of_retests(run, query.target)
         return _named(run, f"round{round_of(run)}-retests-setup", query.sheet(plating))
 

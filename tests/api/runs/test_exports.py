@@ -262,7 +262,7 @@ def test_a_binary_protocol_reads_the_call_and_not_a_count_beside_it(client):
 def test_a_target_that_was_not_read_is_named(client):
     run = start_run(client)
     text = "Sample,Target,Ct\nS5,FulA,25\nS5,RSV,Undetermined\nS5,IC,28\n"
-    assert "protocol: 'FulA'." in ok(send(client, run, text, "retests"))["warnings"][0]
+    assert "not read: 'FulA'." in ok(send(client, run, text, "retests"))["warnings"][0]
 
 
 def test_a_file_of_retests_that_names_no_target_must_be_told_its_own(client):

@@ -107,7 +107,10 @@ def test_a_pooled_round_has_its_bench_files_and_is_read_from_an_export(client, p
     assert moves == {(name, test["well"]) for test in tests for name in test["samples"]}
     sheet = {row["Sample Name"]: row["Well"] for row in rows(client.get(f"{path}/setup"))}
     assert sheet == {test["name"]: test["well"] for test in tests} | {"NEG": "H11", "Mix 3": "H12"}
+    before = client.get(f"{path}/picklist").content
     assert ok(client.post(path, content=export(pooled, follow_up(pooled, **TRUTH))))["round"] == 3
+    assert client.get(f"{path}/picklist?round=2").content == before
+    refusal(client.get(f"{path}/setup?round=4"), 422, "wrong_round")
 
 
 def test_a_rounds_tests_stand_until_each_has_a_result(client, pooled):
