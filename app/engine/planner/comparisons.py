@@ -21,6 +21,7 @@ from app.engine.simulate import SecondRound
 
 _ILLUSTRATION = Effort(3000, 1000)
 _NEAR = (0.7, 0.84, 1.0, 1.2, 1.42)  # the pools that another rule may want, over those of this one
+_OUT_OF_REACH = 1.25  # a scheme that costs this much more than the best wins under no other rule
 _LOWER_PRICES = (2.5, 6, 15)  # what the price is divided by, for more sensitivity
 
 Chosen = tuple[Scheme, Choice]
@@ -77,6 +78,7 @@ def under_rule(outcome: Outcome, rule: SecondRound) -> Chosen:
         scheme: dict.fromkeys(schemes.like(spec, choice.recipe, spec.n_items, _NEAR))
         for scheme, choice in outcome.alternatives.items()
         if scheme != "individual"
+        and (outcome.won.shortfall(spec) or choice.tests <= _OUT_OF_REACH * outcome.won.tests)
     }
     keep: dict[Scheme, int] = {"dorfman": 1, "array": 1, "optimized": 3}
     if not (field := selection.thin(selection.thin(field, GLANCE, keep), LOOK, keep)):

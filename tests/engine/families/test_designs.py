@@ -21,6 +21,8 @@ PINNED = [
     ("optimized", 384, 4, {"n_pools": 50}, 0, "c845935a1a384c4983ae72bdc8fa1a5f"),
     ("coupled", 16380, 5, {"n_pools": 5460}, 0, "e545df09fdd5a7d800006612be1e04bd"),
     ("coupled", 1000, 3, {"pool_size": 9, "blocks": 7}, 2, "08b5f60c554f638f77de148750b15625"),
+    ("quick", 93, 2, {"n_pools": 16}, 0, "3bcc98c1b8da305f9229b2aaf97d7b3e"),
+    ("quick", 384, 3, {"n_pools": 48}, 0, "48c02969b51c1a1b627cf4c006160d3e"),
 ]
 
 
@@ -30,7 +32,7 @@ def test_a_recipe_always_gives_the_same_design(family, n_items, degree, size, se
     assert generate(recipe).id == expected
 
 
-@pytest.mark.parametrize("family", ["regular", "optimized", "coupled"])
+@pytest.mark.parametrize("family", ["regular", "optimized", "coupled", "quick"])
 def test_any_sizes_give_a_sound_design(family):
     rng, made = np.random.default_rng(1), 0
     while made < (6 if family == "optimized" else 40):
