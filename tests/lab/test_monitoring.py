@@ -65,6 +65,18 @@ def test_a_control_that_steps_or_creeps_has_drifted_and_one_odd_well_has_not(ran
     assert found(protocol, days(random, 1, steady, ct=35, A=0.02)) == []
 
 
-def test_a_plans_figure_follows_the_size_of_the_run():
-    plan = PlanBasis(id="", request={}, expected_tests={96: 24, 12: 6})
-    assert [plan.tests_for(samples) for samples in (6, 12, 54, 96)] == [3, 6, 15, 24]
+def test_a_plans_figure_follows_the_size_of_the_run_the_scheme_and_the_confidence():
+    def figures(scheme, confidence, tests):
+        return {"scheme": scheme, "confidence": confidence, "expected_tests": tests}
+
+    result = figures("optimized", 0.9, 24) | {
+        "sizes": [{"n_items": 12, "expected_tests": 6}],
+        "alternatives": [figures("dorfman", 0.9, 30)],
+        "more_sensitivity": [figures("optimized", 0.99, 27)],
+    }
+
+    def tests(samples, scheme=None, confidence=0.9):
+        return PlanBasis.of("", {"n_items": 96}, result, scheme, confidence).tests_for(samples)
+
+    assert [tests(samples) for samples in (6, 12, 54, 96)] == [3, 6, 15, 24]
+    assert [tests(96, "dorfman"), tests(96, confidence=0.99)] == [30, 27]

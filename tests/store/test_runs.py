@@ -153,6 +153,7 @@ def test_a_run_is_gone_without_a_trace_when_its_retention_time_is_over(start_ser
     wait_for(lambda: server.client.get(f"/v1/runs/{run['id']}").status_code == 404)
     with server.redis() as redis:
         assert redis.keys(f"*{run['id']}*") == redis.keys("qgt:run*") == []
+        assert redis.keys(keys.feed("*")) == ok(server.client.get("/v1/results"))["results"] == []
 
         # On a full server too, where the upkeep of a job fails. And a late repeat makes no new run.
         body, key = {"protocol": "example", "samples": {"A1": "X"}}, {"Idempotency-Key": "once"}
