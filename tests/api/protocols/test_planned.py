@@ -5,12 +5,12 @@ from tests.processes import finish
 
 
 def test_a_protocol_remembers_its_plan_and_a_summary_offers_it_again(client):
-    spec = {"n_items": 12, "prevalence": 0.02, "assay": {"kind": "binary"}, "rounds": 2}
-    spec |= {"by_hand": True, "max_pool_size": 4, "name": "Remembered"}
+    spec = {"n_items": 12, "prevalence": 0.05, "assay": {"kind": "binary"}}
+    spec |= {"max_failure_rate": 0.3, "max_pool_size": 4, "name": "Remembered"}
     plan = finish(client, client.post("/v1/plans", json=spec))
-    result = next(each for each in plan["result"]["alternatives"] if each["scheme"] == "dorfman")
-    protocol = ok(client.post("/v1/protocols", json={"plan": plan["id"], "scheme": "dorfman"}), 201)
-    assert protocol["plan"]["expected_tests"] == {"12": result["expected_tests"]}
+    expected = plan["result"]["n_pools"] + plan["result"]["expected_retests"]
+    protocol = ok(client.post("/v1/protocols", json={"plan": plan["id"]}), 201)
+    assert protocol["plan"]["expected_tests"] == {"12": expected}
     by_hand = {name: protocol[name] for name in ("name", "targets", "confidence")}
     by_hand["design"] = {"id": protocol["design_id"]}
     assert ok(client.post("/v1/protocols", json=by_hand)) == protocol
@@ -26,7 +26,7 @@ def test_a_protocol_remembers_its_plan_and_a_summary_offers_it_again(client):
             run = ok(post(client, run, {"Target": alone}, "retests"))
     summary = ok(client.get("/v1/summary", params={"protocol": protocol["id"]}))
     total = summary["total"]
-    assert total["planned_tests_per_sample"] == pytest.approx(result["expected_tests"] / 12)
+    assert total["planned_tests_per_sample"] == pytest.approx(expected / 12)
     assert total["tests"] == 4 * run["n_tests"]
     assert codes(summary) == ["positivity_moved", "pooling_does_not_pay"]
     for finding in summary["findings"]:
