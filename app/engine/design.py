@@ -50,7 +50,7 @@ class Design:
         """From each pool's item indexes."""
         members = list(chain.from_iterable(pools))
         if not members:
-            raise _invalid("the design puts no item in any pool")
+            raise _invalid("the design puts no sample in any pool")
         lowest, highest = min(members), max(members)
         if n_items is None:
             n_items = highest + 1 if items is None else len(items)
@@ -61,14 +61,14 @@ class Design:
             return quote(pool_names[pool] if pool_names else pool)
 
         if lowest < 0 or highest >= n_items:
-            stray = lowest if lowest < 0 else highest
-            pool = next(p for p, held in enumerate(pools) if stray in held)
+            outside = lowest if lowest < 0 else highest
+            pool = next(p for p, held in enumerate(pools) if outside in held)
             raise _invalid(
-                f"pool {name(pool)} holds item index {quote(stray)}, which is out of range: "
+                f"pool {name(pool)} holds sample index {quote(outside)}, which is out of range: "
                 f"indexes run from 0 to {quote(max(n_items - 1, 0))}"
             )
         if n_items > _INDEX_RANGE:
-            raise TooLarge(f"{quote(n_items)} items is more than a design can hold")
+            raise TooLarge(f"{quote(n_items)} samples is more than a design can hold")
         sizes = np.fromiter(map(len, pools), np.int64, len(pools))
         owner = np.repeat(np.arange(len(pools)), sizes)
         keys = np.sort(owner * n_items + np.array(members, np.int64))
@@ -76,7 +76,7 @@ class Design:
         if repeated.size:
             pool, item = divmod(int(keys[repeated[0]]), n_items)
             raise _invalid(
-                f"item {quote(labels[item] if labels else item)} is in pool {name(pool)} twice"
+                f"sample {quote(labels[item] if labels else item)} is in pool {name(pool)} twice"
             )
         return cls(n_items, starts(sizes), (keys % n_items).astype(np.int32), labels, pool_names)
 
@@ -103,7 +103,7 @@ class Design:
             for label in held:
                 if label not in index:
                     raise _invalid(
-                        f"pool {quote(pool)} holds {quote(label)}, which is not in items"
+                        f"pool {quote(pool)} holds {quote(label)}, which is not in `items`"
                     )
         return cls.from_pools([[index[i] for i in pools[p]] for p in order], None, items, order)
 

@@ -21,7 +21,7 @@ class BinaryAssay(ThresholdAssay):
 
     def read(self, outcome: Outcome, pool_size: int) -> float:
         if isinstance(outcome, str) or outcome not in (0, 1):
-            raise ValueError(f"{quote(outcome)} is not a binary outcome: use 0, 1, false or true")
+            raise ValueError(f"{quote(outcome)} is not a binary result: use 0, 1, false or true")
         return float(outcome)
 
     def read_plainly(self, outcomes: list[PoolResult], design: Design) -> Readings | None:

@@ -16,10 +16,10 @@ _Row = Annotated[tuple[Probability, ...], Field(min_length=1, max_length=1025)]
 
 
 class ConfusionAssay(DiscreteAssay):
-    """The outcome t is seen with probability `matrix[s][t]` when s items are defective."""
+    """A pool with s positive samples gives the grade t with probability `matrix[s][t]`."""
 
     title = "Graded, by a confusion matrix"
-    outcomes_are = "graded outcomes"
+    outcomes_are = "graded results"
     cell = "whole"
 
     kind: Literal["confusion"] = "confusion"
@@ -43,7 +43,7 @@ class ConfusionAssay(DiscreteAssay):
         column = read_whole_number(outcome, "outcome")
         if column >= len(self.matrix[0]):
             raise ValueError(
-                f"the outcome {quote(outcome)} is past the confusion matrix's last column, "
+                f"the grade {quote(outcome)} is past the confusion matrix's last column, "
                 f"{len(self.matrix[0]) - 1}"
             )
         return column

@@ -15,7 +15,7 @@ from app.errors import quote
 
 
 class CountAssay(WeightedAssay):
-    """The outcome is the exact number of defective items in the pool."""
+    """The result is the exact number of positive samples in the pool."""
 
     title = "Exact count of positives"
     outcomes_are = "counts"

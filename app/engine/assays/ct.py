@@ -18,7 +18,7 @@ _RARE = 0.25  # late signals, as a share of the other pools that are not positiv
 
 
 class CtAssay(ThresholdAssay):
-    """The outcome is a qPCR cycle threshold, positive when 0 < Ct < `cutoff`."""
+    """The result is a qPCR cycle threshold, positive when 0 < Ct < `cutoff`."""
 
     title = "Ct value (qPCR)"
     outcomes_are = "Ct values"
@@ -58,8 +58,8 @@ class CtAssay(ThresholdAssay):
         if items := np.flatnonzero(weak).tolist():
             yield check(
                 "late_pools",
-                f"Every pool of {design.name_items(items)} amplified, but late, past the cutoff, "
-                "which is rare on this plate. A weak positive does that: test it alone, or decode "
-                "with the qpcr assay.",
+                f"Every pool of {design.name_items(items)} amplified after the cutoff, which is "
+                "rare on this plate. A weak positive does that, so test it alone, or decode with "
+                "the qpcr assay.",
                 samples=map(design.item_name, items),
             )

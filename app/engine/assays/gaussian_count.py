@@ -17,7 +17,7 @@ _WILD_SIGMAS = 8.0
 
 
 class GaussianCountAssay(WeightedAssay):
-    """The outcome is the number of defective items plus Gaussian noise."""
+    """The result is the number of positive samples, plus Gaussian noise."""
 
     title = "Count with noise"
     outcomes_are = "noisy counts"
@@ -26,7 +26,7 @@ class GaussianCountAssay(WeightedAssay):
 
     kind: Literal["gaussian_count"] = "gaussian_count"
     sigma: Annotated[Real, Shown("Noise")] = Field(
-        ge=1e-6, le=1e6, description="The noise's standard deviation, in items."
+        ge=1e-6, le=1e6, description="The noise's standard deviation, in samples."
     )
 
     def read(self, outcome: Outcome, pool_size: int) -> float:

@@ -29,7 +29,7 @@ _Rate = Annotated[Real, Field(ge=0, le=0.5)]
 
 
 class QpcrAssay(BaseAssay):
-    """The outcome is a qPCR cycle threshold, which measures the pool's load."""
+    """The result is a qPCR cycle threshold, which measures the pool's load."""
 
     title = "Ct value, read as a load (qPCR)"
     outcomes_are = "Ct values"
@@ -48,7 +48,7 @@ class QpcrAssay(BaseAssay):
         default=0.4, gt=0, le=5, description="The SD of replicate Cts at high loads, in cycles."
     )
     efficiency: Annotated[Real, Shown("Efficiency")] = Field(
-        default=1.0, ge=0.5, le=1.2, description="1 doubles the product each cycle."
+        default=1.0, ge=0.5, le=1.2, description="At 1, the product doubles in each cycle."
     )
     dropout: Annotated[_Rate, Shown("Failed wells", "percent")] = Field(
         default=0.005, description="The chance that a well fails, whatever it holds."
@@ -177,7 +177,7 @@ class QpcrAssay(BaseAssay):
             levels = levels_of(well, self.loads, 2 * levels.step)
         if design.n_pairs > (most := _MOST_NUMBERS // len(levels.copies)):
             raise TooLarge(
-                f"{design.n_pairs} item-pool pairs are more than the qpcr assay can decode as one "
-                f"plate, which is {most}; split the design, or use the ct assay"
+                f"{design.n_pairs} sample-pool pairs are more than the qpcr assay can decode as "
+                f"one plate, which is {most}; split the design, or use the ct assay"
             )
         return levels

@@ -8,7 +8,7 @@ from app.engine.solvers.solve import leave_at_priors
 
 
 class Peeling(BaseDecoder):
-    """The hard-decision baseline. Exact counts only."""
+    """Logic alone, with no probabilities. It is a baseline, for exact counts only."""
 
     reads = ("count",)
 

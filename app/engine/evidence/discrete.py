@@ -84,10 +84,10 @@ class ThresholdAssay(DiscreteAssay):
     """A pool is positive or negative."""
 
     sensitivity: Annotated[Probability, Shown("Sensitivity", "percent")] = Field(
-        default=0.99, description="The chance that a pool with a defective item tests positive."
+        default=0.99, description="The chance that a pool with a positive sample tests positive."
     )
     specificity: Annotated[Probability, Shown("Specificity", "percent")] = Field(
-        default=0.99, description="The chance that a pool with none tests negative."
+        default=0.99, description="The chance that a pool with no positive sample tests negative."
     )
 
     @model_validator(mode="after")
@@ -95,7 +95,7 @@ class ThresholdAssay(DiscreteAssay):
         if self.sensitivity + self.specificity <= 1:
             raise ValueError(
                 f"sensitivity {self.sensitivity} plus specificity {self.specificity} must be "
-                "above 1, or a positive result is no sign of a defective item"
+                "above 1, or a positive result is no sign of a positive sample"
             )
         return self
 

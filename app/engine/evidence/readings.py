@@ -76,7 +76,7 @@ def in_pool_order(design: Design, outcomes: Outcomes) -> list[PoolResult]:
             raise _invalid(f"the design has no pool {quote(label)}")
     for label in design.pool_labels:
         if label not in outcomes:
-            raise _invalid(f"pool {quote(label)} is missing; give null if it has no result")
+            raise _invalid(f"pool {quote(label)} is missing; give `null` if it has no result")
     return [outcomes[label] for label in design.pool_labels]
 
 
@@ -112,8 +112,8 @@ def read_ct(outcome: Outcome) -> float:
         if plain_word(outcome) in NO_AMPLIFICATION:
             return 0.0
         raise ValueError(
-            f"{quote(outcome)} is not a Ct: send a number, 0 or 'Undetermined' for no "
-            "amplification, or null for no result"
+            f"{quote(outcome)} is not a Ct: give a number, or 0 or 'Undetermined' for no "
+            "amplification. If the test has no result, give no value"
         )
     ct = read_number(outcome, "Ct")
     if ct < 0:

@@ -76,14 +76,14 @@ def read_wells(well: WellModel, copies: Floats, sizes: Indexes, fractions: Float
 
 @inline
 def _read_well(well: WellModel, mean: float, size: int, fractions: Floats) -> float:
-    fails, strays, count = fractions[0], fractions[1], fractions[2]
-    if mean == 0 and strays >= well.stray:
+    fails, stray_draw, count = fractions[0], fractions[1], fractions[2]
+    if mean == 0 and stray_draw >= well.stray:
         return 0.0
     radius, angle = math.sqrt(-2 * math.log(fractions[3])), 2 * math.pi * fractions[4]
     # Two independent normals. A stray matters only beside few copies, so they share one.
     noise, spare = radius * math.cos(angle), radius * math.sin(angle)
     copies = 0.0 if fails < well.dropout else _poisson(mean, count, spare)
-    if strays < well.stray:
+    if stray_draw < well.stray:
         copies += 2 ** (_STRAY_LOAD + _STRAY_SPREAD * spare)
     if not copies:
         return 0.0

@@ -9,8 +9,8 @@ import numpy as np
 from app.engine.core.arrays import Flags, Indexes, Words
 from app.engine.core.jit import kernel
 from app.engine.design import Design, Graph
+from app.engine.families.overlaps import four_cycles
 from app.engine.families.patterns import find_pattern, pattern_search
-from app.engine.families.quality import four_cycles
 from app.engine.propagation.problem import subgraph
 from app.engine.simulate.scoring import peel_trials
 from app.engine.solvers.rivals import LARGEST_NEAR_RIVAL, LARGEST_RIVAL, may_have_twins

@@ -89,7 +89,7 @@ class _Evidenced(Protocol):
 def check_pairing(decoder: BaseDecoder, assay: _Evidenced) -> None:
     """Refuse a decoder that cannot read this assay."""
     if assay.evidence not in decoder.reads:
-        takes = "exact counts only, not" if decoder.reads == ("count",) else "no outcome of"
+        takes = "exact counts only, not" if decoder.reads == ("count",) else "no result of"
         raise InvalidInput(
             f"decoder: {decoder.name} takes {takes} the {assay.kind} assay; use bp or auto",
             code="option_not_applicable",
@@ -117,5 +117,7 @@ class Iterative(BaseDecoder):
 
 class Searching(Iterative):
     search_budget: Integer = Field(
-        default=2_000_000, ge=0, description="Steps of search. A step tries one state of one item."
+        default=2_000_000,
+        ge=0,
+        description="Steps of search. A step tries one state of one sample.",
     )

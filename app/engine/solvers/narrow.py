@@ -25,7 +25,7 @@ class Narrow(NamedTuple):
     pools_of: Words  # (items,)
     members: Words  # (pools, words)
     # For each depth of the search:
-    room: Words  # (depths, 2, digits) how many more clean, and defective, items each pool can take
+    slack: Words  # (depths, 2, digits) how many more clean, and defective, items each pool can take
     items: Words  # (depths, 2, words) the open items, and the defective ones
 
 
@@ -34,7 +34,7 @@ def is_narrow(board: Board, pools: Indexes) -> bool:
     """Whether these pools are few and small enough, with exact counts and nothing to peel."""
     narrow = 0 < len(pools) <= 64
     for pool in pools[:64]:
-        clean, defective = board.room[0, pool], board.room[1, pool]
+        clean, defective = board.slack[0, pool], board.slack[1, pool]
         narrow &= clean + defective == board.unknown[pool]
         narrow &= 0 < min(clean, defective) <= max(clean, defective) < 1 << _DIGITS
     return narrow
@@ -56,8 +56,8 @@ def narrow_board(board: Board, items: Indexes, pools: Indexes, bit_of: Indexes) 
         for digit in range(_DIGITS):
             digits = _NONE
             for bit, pool in enumerate(pools):
-                digits |= np.uint64(board.room[state, pool] >> digit & 1) << np.uint64(bit)
-            narrow.room[0, state, digit] = digits
+                digits |= np.uint64(board.slack[state, pool] >> digit & 1) << np.uint64(bit)
+            narrow.slack[0, state, digit] = digits
     for bit, pool in enumerate(pools):
         bit_of[pool] = bit
     for place, item in enumerate(items):
@@ -72,25 +72,25 @@ def narrow_board(board: Board, items: Indexes, pools: Indexes, bit_of: Indexes) 
 
 @inline
 def choose(narrow: Narrow, depth: int) -> int:
-    """In the pool with least room for clean items, the item whose pools have least; or -1."""
-    room = _read(narrow.room, depth, 0)
-    tightest = _nonzero(room)
+    """In the pool with least slack for clean items, the item whose pools have least; or -1."""
+    slack = _read(narrow.slack, depth, 0)
+    tightest = _nonzero(slack)
     if not tightest:
         return -1
-    for digits in (room[5], room[4], room[3], room[2], room[1], room[0]):
+    for digits in (slack[5], slack[4], slack[3], slack[2], slack[1], slack[0]):
         lower = tightest & ~digits
         tightest = lower if lower else tightest
-    below_8 = ~(room[5] | room[4] | room[3])
-    below_4 = below_8 & ~room[2]
-    below_6, below_3 = below_8 & ~(room[2] & room[1]), below_4 & ~(room[1] & room[0])
-    below_2, pool, best = below_4 & ~room[1], lowest_bit(tightest), 0
+    below_8 = ~(slack[5] | slack[4] | slack[3])
+    below_4 = below_8 & ~slack[2]
+    below_6, below_3 = below_8 & ~(slack[2] & slack[1]), below_4 & ~(slack[1] & slack[0])
+    below_2, pool, best = below_4 & ~slack[1], lowest_bit(tightest), 0
     for word in range(np.uint64(narrow.members.shape[1])):
         candidates = narrow.members[pool, word] & narrow.items[np.uint64(depth), 0, word]
         while candidates:
             place = np.uint64(64) * np.uint64(word) + lowest_bit(candidates)
             candidates &= candidates - _ONE
             pools = narrow.pools_of[place]
-            # About 16 / room, summed over its pools.
+            # About 16 / slack, summed over its pools.
             score = 8 * count_ones(pools & below_2) + 3 * count_ones(pools & below_3)
             score += 2 * count_ones(pools & below_4) + count_ones(pools & below_6)
             score += count_ones(pools & below_8) + count_ones(pools)
@@ -109,12 +109,12 @@ def settle(narrow: Narrow, source: int, depth: int, place: int, state: int) -> t
         own = _ONE << np.uint64(place & 63) if np.int64(word) == place >> 6 else _NONE
         items[to, 0, word] = items[np.uint64(source), 0, word] & ~own
         items[to, 1, word] = items[np.uint64(source), 1, word] | (own if state else _NONE)
-    # `room` is for the state that is being set, and `other` for the opposite one.
-    other = _read(narrow.room, source, 1 - state)
-    room, broken = _take(_read(narrow.room, source, state), narrow.pools_of[np.uint64(place)])
-    steps, full = 1, _nonzero(other) & ~_nonzero(room)
+    # `slack` is for the state that is being set, and `other` for the opposite one.
+    other = _read(narrow.slack, source, 1 - state)
+    slack, broken = _take(_read(narrow.slack, source, state), narrow.pools_of[np.uint64(place)])
+    steps, full = 1, _nonzero(other) & ~_nonzero(slack)
     while full and not broken:
-        room, other, state = other, room, 1 - state
+        slack, other, state = other, slack, 1 - state
         for word in range(words):
             forced, pools = _NONE, full
             while pools:
@@ -126,12 +126,12 @@ def settle(narrow: Narrow, source: int, depth: int, place: int, state: int) -> t
             steps += count_ones(forced)
             while forced:
                 at = np.uint64(64) * np.uint64(word) + lowest_bit(forced)
-                room, short = _take(room, narrow.pools_of[at])
+                slack, short = _take(slack, narrow.pools_of[at])
                 forced, broken = forced & (forced - _ONE), broken | short
-        full = _nonzero(other) & ~_nonzero(room)
+        full = _nonzero(other) & ~_nonzero(slack)
     for digit in range(_DIGITS):
-        narrow.room[to, np.uint64(state), digit] = room[digit]
-        narrow.room[to, np.uint64(1 - state), digit] = other[digit]
+        narrow.slack[to, np.uint64(state), digit] = slack[digit]
+        narrow.slack[to, np.uint64(1 - state), digit] = other[digit]
     return steps, not broken
 
 
@@ -142,8 +142,8 @@ def write_states(narrow: Narrow, depth: int, items: Indexes, states: States) -> 
 
 
 @inline
-def _read(room: Words, depth: int, state: int) -> _Digits:
-    row = room[np.uint64(depth), np.uint64(state)]
+def _read(slack: Words, depth: int, state: int) -> _Digits:
+    row = slack[np.uint64(depth), np.uint64(state)]
     return row[0], row[1], row[2], row[3], row[4], row[5]
 
 

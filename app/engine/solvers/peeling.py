@@ -18,7 +18,7 @@ class Board(NamedTuple):
 
     graph: Graph
     states: States  # (items,)
-    room: Indexes  # (2, pools) how many more clean, and defective, items each pool can take
+    slack: Indexes  # (2, pools) how many more clean, and defective, items each pool can take
     unknown: Indexes  # (pools,) open items
     trail: Indexes  # (items,) the assigned items, in order
 
@@ -27,14 +27,14 @@ class Board(NamedTuple):
 def empty_board(problem: Problem) -> Board:
     graph, evidence, logits = problem
     n_pools = len(evidence.low)
-    room, unknown = np.empty((2, n_pools), np.int32), np.empty(n_pools, np.int32)
+    slack, unknown = np.empty((2, n_pools), np.int32), np.empty(n_pools, np.int32)
     for pool in range(n_pools):
         unknown[pool] = graph.pool_start[pool + 1] - graph.pool_start[pool]
-        room[0, pool], room[1, pool] = unknown[pool] - evidence.low[pool], evidence.high[pool]
+        slack[0, pool], slack[1, pool] = unknown[pool] - evidence.low[pool], evidence.high[pool]
     states = np.empty(len(logits), np.int8)
     for item in range(len(states)):
         states[item] = OPEN
-    return Board(graph, states, room, unknown, np.empty(len(logits), np.int32))
+    return Board(graph, states, slack, unknown, np.empty(len(logits), np.int32))
 
 
 @inline
@@ -51,7 +51,7 @@ def assign(board: Board, length: int, item: int, state: int) -> int:
     board.states[np.uint64(item)], board.trail[np.uint64(length)] = state, item
     for place in places(board.graph, item):
         pool = np.uint32(board.graph.item_pools[place])
-        board.room[np.uint64(state), pool] -= 1
+        board.slack[np.uint64(state), pool] -= 1
         board.unknown[pool] -= 1
     return length + 1
 
@@ -63,7 +63,7 @@ def undo(board: Board, length: int, keep: int) -> None:
         state, board.states[item] = np.uint8(board.states[item]), OPEN
         for place in places(board.graph, item):  # type: ignore[arg-type]
             pool = np.uint32(board.graph.item_pools[place])
-            board.room[state, pool] += 1
+            board.slack[state, pool] += 1
             board.unknown[pool] += 1
 
 
@@ -75,10 +75,10 @@ def propagate(board: Board, head: int, length: int) -> tuple[int, bool]:
         state, head = board.states[np.uint32(item)], head + 1
         for place in places(board.graph, item):
             pool = np.uint32(board.graph.item_pools[place])
-            room = board.room[np.uint8(state), pool]
-            if room < 0:
+            slack = board.slack[np.uint8(state), pool]
+            if slack < 0:
                 return length, False
-            if room == 0 and board.unknown[pool]:
+            if slack == 0 and board.unknown[pool]:
                 length = _fill(board, length, board.graph.item_pools[place], 1 - state)
     return length, True
 
@@ -104,10 +104,10 @@ def peel(problem: Problem) -> tuple[States, bool]:
         if problem.evidence.low[pool] > problem.evidence.high[pool]:
             return board.states, False
         for state in range(2):
-            if board.room[state, pool] == 0 and board.unknown[pool]:
+            if board.slack[state, pool] == 0 and board.unknown[pool]:
                 length = _fill(board, length, pool, 1 - state)
     possible = propagate(board, 0, length)[1]
     for pool in range(len(board.unknown)):  # a confusion matrix can rule out counts in mid-range
-        count = problem.evidence.high[pool] - board.room[1, pool]
+        count = problem.evidence.high[pool] - board.slack[1, pool]
         possible &= board.unknown[pool] > 0 or log_weight(problem.evidence, pool, count) > -np.inf
     return board.states, possible

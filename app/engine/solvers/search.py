@@ -153,7 +153,7 @@ def _choose(
     for pool in pools:
         at = np.uint32(pool)
         urgency[at] = _URGENCY[
-            np.uint32(min(board.room[0, at], 15)), np.uint32(min(board.room[1, at], 15))
+            np.uint32(min(board.slack[0, at], 15)), np.uint32(min(board.slack[1, at], 15))
         ]
     chosen, best, count = np.int32(-1), np.float32(-1), np.uint32(0)
     for item in items:  # with no branch, since which are open cannot be predicted

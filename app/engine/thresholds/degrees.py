@@ -12,15 +12,15 @@ from app.engine.families import Recipe
 class Degrees(Options):
     """The shape of a regular design."""
 
-    pools_per_item: Integer = Field(ge=1, le=32, description="The pools that each item is in.")
-    pool_size: Integer = Field(ge=2, le=1024, description="The items in each pool.")
+    pools_per_item: Integer = Field(ge=1, le=32, description="The pools that each sample is in.")
+    pool_size: Integer = Field(ge=2, le=1024, description="The samples in each pool.")
 
     @model_validator(mode="after")
     def _saves_tests(self) -> Self:
         if self.pools_per_item >= self.pool_size:
             raise ValueError(
                 f"pools_per_item {self.pools_per_item} must be below pool_size, {self.pool_size}: "
-                "otherwise the design takes a test for every item, or more"
+                "otherwise the design takes a test for every sample, or more"
             )
         return self
 

@@ -16,7 +16,7 @@ _LOWEST, _HIGHEST = 1e-7, 0.5
 
 
 class Thresholds(Options):
-    """The highest prevalence, up to 0.5, that each decodes as the items grow without limit."""
+    """The highest prevalence, up to 0.5, that each decodes for very many samples."""
 
     peeling: float
     bp: float = Field(

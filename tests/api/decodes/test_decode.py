@@ -78,7 +78,7 @@ def test_json_sent_as_plain_curl_sends_it_is_accepted(client):
         ({"design": LABELLED, "outcomes": {"P1": 1}}, ["P2"]),
         ({"design": EIGHT | {"n_items": 7}}, ["index 7", "out of range"]),
         ({"design": {"pools": [[0, -1]]}}, ["index -1"]),
-        ({"design": {"pools": [[0, 1, 1]]}}, ["item 1", "twice"]),
+        ({"design": {"pools": [[0, 1, 1]]}}, ["sample 1", "twice"]),
         ({"design": {"pools": [[0, 1.5]]}}, ["design.pools[0][1]", "1.5"]),
         ({"design": {"pools": [[0, "a"]]}}, ["mixes"]),
         ({"design": {"matrix": [[0, 2]]}}, ["column 1"]),

@@ -149,7 +149,7 @@ def test_the_table_and_plots_hold_the_points_and_keep_labels_as_text(client):
         ({"decoders": ["peeling"], "assay": {"kind": "binary"}}, "exact counts only"),
         ({"max_trials": 0}, "max_trials"),
         ({"designs": [regular(128), regular(2)]}, "designs[1].generate"),
-        ({"designs": [EIGHT, {"pools": [[0, 0]]}]}, "designs[1]: item 0"),
+        ({"designs": [EIGHT, {"pools": [[0, 0]]}]}, "designs[1]: sample 0"),
         ({"designs": [regular(128) | {"items": ["a"]}]}, "items has 1 label"),
     ],
 )

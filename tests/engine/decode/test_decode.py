@@ -164,7 +164,7 @@ def test_an_inconsistent_plate_does_not_spoil_its_batch():
         (LABELLED, {"P1": 1, "P2": 0, "P3": 0}, {}, "no pool 'P3'"),
         (LABELLED, [-3, 0], {"assay": CT}, "pool 'P1': the Ct -3 is negative"),
         (LABELLED, ["maybe", 0], {"assay": CT}, "'maybe' is not a Ct"),
-        (LABELLED, [2, 0], {"assay": kit.BINARY}, "2 is not a binary outcome"),
+        (LABELLED, [2, 0], {"assay": kit.BINARY}, "2 is not a binary result"),
         (LABELLED, [3, 0], {"assay": kit.ASSAYS["confusion"]}, "last column, 2"),
         (LABELLED, [1, 0], {"assay": kit.BINARY, "decoder": "peeling"}, "exact counts only"),
         (LABELLED, [1, 0], {"priors": {"07": 0.1}}, "no sample '07'"),

@@ -55,7 +55,7 @@ def test_a_row_of_a_rack_goes_to_a_row_of_pools_in_one_stroke(recipe):
 )
 def test_the_only_warning_is_that_retests_are_needed(recipe):
     (warning,) = assess(generate(recipe)).warnings
-    assert warning.startswith("Each item is in")
+    assert warning.startswith("Each sample is in")
     assert warning.endswith("need retests.")
 
 

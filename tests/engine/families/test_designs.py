@@ -6,7 +6,7 @@ from pydantic import ValidationError
 
 from app.engine.design import Design
 from app.engine.families import generate
-from app.engine.families.quality import assess
+from app.engine.families.quality import assess, mistakes
 from app.engine.recipe import Recipe
 from app.errors import InvalidInput
 from tests import naive
@@ -114,17 +114,25 @@ def test_four_cycles_are_counted_exactly():
 @pytest.mark.parametrize(
     ("pools", "weakness"),
     [
-        ([[0, 1], [0, 1, 2]], "Items 0 and 1 have the same pools"),
-        ([[0, 2]], "never tested: item 1"),
-        ([[0], []], "Empty: pool 1"),
-        ([[0], [0], [1]], "Pools 0 and 1 have the same items"),
-        ([[0, 1], [1, 2]], "among items 0, 1 and 2 give the same counts"),
+        ([[0, 1], [0, 1, 2]], "Samples 0 and 1 have the same pools"),
+        ([[0, 2]], "No pool holds sample 1, so it is never tested"),
+        ([[0], []], "No sample goes into pool 1"),
+        ([[0], [0], [1]], "Pools 0 and 1 have the same samples"),
+        ([[0, 1], [1, 2]], "among samples 0, 1 and 2 give the same results"),
         ([[0], [0, 1, 2, 3]], "unbalanced"),
-        ([[0, 1, 2], [0, 1, 3]], "1 four-cycle "),
     ],
 )
 def test_weaknesses_are_named(pools, weakness):
     assert weakness in " ".join(assess(Design.from_pools(pools)).warnings)
+
+
+def test_what_a_lab_cannot_change_is_no_mistake():
+    crowded = generate(Recipe(n_items=96, pools_per_item=3, n_pools=16))
+    quality = assess(crowded)
+    assert quality.four_cycles > 0
+    assert "cycle" not in " ".join(quality.warnings)
+    assert mistakes(Design.from_pools([[0, 1], [1, 2]])) == []
+    assert len(mistakes(Design.from_pools([[0, 1], [0, 1], []], 3))) == 4
 
 
 def test_a_sound_design_has_no_warnings():
@@ -141,13 +149,13 @@ def test_the_id_follows_membership_and_labels_but_not_the_form():
 @pytest.mark.parametrize(
     ("build", "cause"),
     [
-        (lambda: Design.from_pools([[0], [1, 1]]), "item 1 is in pool 1 twice"),
-        (lambda: Design.from_pools([[0], [3]], 3), "pool 1 holds item index 3"),
-        (lambda: Design.from_pools([[-1]]), "pool 0 holds item index -1"),
-        (lambda: Design.from_pools([[]]), "no item in any pool"),
+        (lambda: Design.from_pools([[0], [1, 1]]), "sample 1 is in pool 1 twice"),
+        (lambda: Design.from_pools([[0], [3]], 3), "pool 1 holds sample index 3"),
+        (lambda: Design.from_pools([[-1]]), "pool 0 holds sample index -1"),
+        (lambda: Design.from_pools([[]]), "no sample in any pool"),
         (lambda: Design.from_pools([[0, 1]], items=["a", "a"]), "'a' appears twice"),
-        (lambda: Design.from_labels({"P": ["a", "a"]}), "item 'a' is in pool 'P' twice"),
-        (lambda: Design.from_labels({"P": ["a"]}, items=["b"]), "'a', which is not in items"),
+        (lambda: Design.from_labels({"P": ["a", "a"]}), "sample 'a' is in pool 'P' twice"),
+        (lambda: Design.from_labels({"P": ["a"]}, items=["b"]), "'a', which is not in `items`"),
         (lambda: Design.from_matrix([[1, 0], [1]]), "row 1 has 1 entries"),
         (lambda: Design.from_matrix([[1, 2]]), "row 0, column 1 is 2"),
     ],
