@@ -15,7 +15,7 @@ from app.errors import InvalidInput
 _PLAN_FLAGS = {
     "n_items": (int, "the number of samples"),
     "min_items": (int, "2 rounds or more: plan for every number of samples from this to --n-items"),
-    "prevalence": (float, "the share expected to be defective, such as 0.02"),
+    "prevalence": (float, "the share expected to be positive, such as 0.02"),
     "max_pool_size": (int, "default: 32"),
     "max_pools_per_item": (int, "default: 5"),
     "rounds": (

@@ -49,7 +49,7 @@ def _print_costs(sweep: dict[str, Any]) -> None:
         missed, rounds = point["misdetection_rate"], point.get("mean_rounds")
         print(
             f"{sweep['designs'][point['design']]['label']}, {point['decoder']}, at "
-            f"{point['prevalence']:g}: {point['tests_per_item']:.3f} tests per item"
+            f"{point['prevalence']:g}: {point['tests_per_item']:.3f} tests per sample"
             + ("" if rounds is None else f" in {rounds:.1f} rounds")
             + ("" if missed is None else f", finding {1 - missed:.1%} of the positives")
         )
@@ -66,7 +66,7 @@ def _print_crossings(sweep: dict[str, Any]) -> None:
         at, interval = crossing["prevalence"], crossing.get("interval", (None, None))
         print(
             f"  {labels[crossing['design']]:{design_width}}  {crossing['decoder']:{decoder_width}}",
-            " not bracketed by the points" if at is None else f" {at:.3g}",
+            " not found between two of these prevalences" if at is None else f" {at:.3g}",
             *_in_words(*interval),
         )
 

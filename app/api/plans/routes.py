@@ -46,7 +46,7 @@ async def create_plan(
     """Searches for the design with the fewest tests that meets the target, and stores it.
 
     The winner is confirmed on fresh simulated plates. If no design will do, or none beats testing
-    each item alone, the result says so. The same request gives the same id and the same result.
+    each sample alone, the result says so. The same request gives the same id and the same result.
     """
     pairs = spec.n_items * min(spec.max_pools_per_item, MOST_POOLS_PER_ITEM)
     pool_size = min(spec.max_pool_size, spec.n_items)

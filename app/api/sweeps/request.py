@@ -171,7 +171,7 @@ def _swept_design(
         given.labels_for(n_items, n_pools)
     else:
         source, n_items, n_pools = copies.add(given)
-    label = f"{n_items} items in {n_pools} pools"
+    label = f"{n_items} samples in {n_pools} pools"
     if recipe and given.items is None and given.pool_labels is None:
         family = "" if recipe.family == "regular" else f"{recipe.family} "
         label = f"{family}({recipe.pools_per_item},{recipe.largest_pool}), n = {n_items}"

@@ -41,29 +41,31 @@ class Recipe(Options):
 
     family: Literal["regular", "optimized", "coupled", "dorfman", "array", "quick"] = Field(
         default="regular",
-        description="`regular`: random, with no 4-cycles where the sizes allow. `optimized`: also "
-        "rid of small patterns that give equal counts; the best for short designs. `coupled`: "
-        "a chain of blocks; the best for counts on many thousands of items. `dorfman`: each item "
-        "in one pool. `array`: a pool for each row and each column, in as many arrays as the items "
-        "fill. Those two need retests, and can be pooled with a multichannel pipette. `quick`: "
+        description="`regular`: random, and where the sizes allow, no two samples share two "
+        "pools. `optimized`: the same, but improved so that few sets of positives give the same "
+        "results; the best for up to a few thousand samples. `coupled`: a chain of blocks; the "
+        "best for counts on many thousands of samples. `dorfman`: each sample in one pool. "
+        "`array`: a pool for each row and each column, in as many arrays as the samples fill. "
+        "Those two need retests, and can be pooled with a multichannel pipette. `quick`: "
         "`optimized` with only some milliseconds of rewiring, for a design made as a run starts.",
     )
     n_items: Integer = Field(ge=1, le=_MOST)
     pools_per_item: Integer = Field(ge=1, le=_MOST)
     n_pools: Integer | None = Field(default=None, ge=1, le=_MOST)
     pool_size: Integer | None = Field(
-        default=None, ge=1, le=_MOST, description="The most items that a pool may hold."
+        default=None, ge=1, le=_MOST, description="The most samples that a pool may hold."
     )
     blocks: Integer | None = Field(
         default=None,
         ge=1,
         le=_MOST,
-        description="`coupled` only: blocks of items. The default is one per 400 items, up to 30, "
-        "which is often far too few: about half the root of pools times `pools_per_item` is best.",
+        description="`coupled` only: blocks of samples. The default is one per 400 samples, up to "
+        "30, which is often far too few: about half the root of pools times `pools_per_item` is "
+        "best.",
     )
     seed: Seed = 0
     rows: Integer | None = _side("`array` only: the rows of one array.")
-    columns: Integer | None = _side("`array` only: the items in a row.")
+    columns: Integer | None = _side("`array` only: the samples in a row.")
 
     @model_validator(mode="before")
     @classmethod
@@ -106,7 +108,7 @@ class Recipe(Options):
             )
         if self.pool_count > self.n_pairs:
             raise ValueError(
-                f"{self.pool_count} pools cannot be filled by {self.n_items} items with "
+                f"{self.pool_count} pools cannot be filled by {self.n_items} samples with "
                 f"pools_per_item {self.pools_per_item}"
             )
         if self.family == "coupled":
@@ -135,7 +137,7 @@ class Recipe(Options):
             return []
         return [
             f"The chain has far too few blocks ({self.item_blocks}) for {self.pools_per_item} "
-            "pools per item, and will fail plates that more would decode. Set blocks to about "
+            "pools per sample, and will fail plates that more would decode. Set blocks to about "
             f"{enough}, or let the planner choose."
         ]
 

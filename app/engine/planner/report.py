@@ -17,7 +17,7 @@ class Performance(BaseModel):
     trials: int
     failure_rate: float = Field(description="The share of plates with any wrong call.")
     failure_interval: tuple[float, float]
-    expected_retests: float = Field(description="Items on the retest list, per plate.")
+    expected_retests: float = Field(description="Samples on the retest list, per plate.")
 
     @classmethod
     def of(cls, prevalence: float, counts: Counts) -> Self:
@@ -32,8 +32,8 @@ class Performance(BaseModel):
 
 class PlanReport(BaseModel):
     outcome: Literal["pooled", "individual", "unreachable"] = Field(
-        description="`pooled`: a design meets the target with fewer pools than items. "
-        "`individual`: nothing beats testing each item alone. `unreachable`: nothing within the "
+        description="`pooled`: a design meets the target with fewer pools than samples. "
+        "`individual`: nothing beats testing each sample alone. `unreachable`: nothing within the "
         "limits meets the target, and the figures are those of the nearest design."
     )
     meets_target: bool
@@ -41,7 +41,7 @@ class PlanReport(BaseModel):
     generate: Recipe = Field(description="The design that the figures describe, as a recipe.")
     n_pools: int
     pools_per_item: int
-    pool_size: int = Field(description="The items in the largest pool.")
+    pool_size: int = Field(description="The samples in the largest pool.")
     trials: int = Field(description="The fresh simulated plates behind the figures.")
     failure_rate: float
     failure_interval: tuple[float, float]
@@ -53,7 +53,7 @@ class PlanReport(BaseModel):
         description="Expected tests in two stages, with the best pool size within the limit."
     )
     counting_bound: int = Field(
-        description="The fewest pools whose outcomes carry as much information as a plate holds."
+        description="The fewest pools whose results carry as much information as a plate holds."
     )
 
 
@@ -68,22 +68,22 @@ class Figures(BaseModel):
 
     prevalence: float
     trials: int
-    positives: int = Field(description="The positive items in those trials.")
+    positives: int = Field(description="The positive samples in those trials.")
     expected_tests: float = Field(description="In all rounds, per plate.")
     expected_tests_interval: tuple[float, float]
     expected_retests: float = Field(description="The tests after the first round.")
-    sensitivity: float = Field(description="The share of positive items finally called positive.")
+    sensitivity: float = Field(description="The share of positive samples finally called positive.")
     sensitivity_interval: tuple[float, float]
-    specificity: float = Field(description="The share of negative items finally called negative.")
+    specificity: float = Field(description="The share of negative samples finally called negative.")
     specificity_interval: tuple[float, float]
-    false_positives: float = Field(description="Negative items called positive, per plate.")
+    false_positives: float = Field(description="Negative samples called positive, per plate.")
     mean_rounds: float | None = Field(
         default=None,
         description="The first included. A plate with no doubt ends early, and one whose last "
         "round leaves a doubt takes a further round of single tests.",
     )
     expected_transfers: float | None = Field(
-        default=None, description="In all rounds: one for each item of each test."
+        default=None, description="In all rounds: one for each sample of each test."
     )
 
 
@@ -98,7 +98,7 @@ class FirstRound(Figures):
     meets_target: bool
     n_pools: int
     pools_per_item: int
-    pool_size: int = Field(description="The items in the largest pool.")
+    pool_size: int = Field(description="The samples in the largest pool.")
     transfers: int = Field(description="To make the pools.")
 
 
@@ -150,8 +150,8 @@ class TwoRoundReport(Alternative):
     """A plan with follow-up rounds. It has fewer `rounds` than were allowed if that is cheaper."""
 
     outcome: Literal["pooled", "individual", "unreachable"] = Field(
-        description="`pooled`: a design meets the targets with fewer tests than items. "
-        "`individual`: nothing beats testing each item alone. `unreachable`: nothing within the "
+        description="`pooled`: a design meets the targets with fewer tests than samples. "
+        "`individual`: nothing beats testing each sample alone. `unreachable`: nothing within the "
         "limits meets the targets, and the figures are the best that can be had."
     )
     summary: str = Field(description="The result in plain words.")

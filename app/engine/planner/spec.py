@@ -43,29 +43,29 @@ def _optional(description: str) -> Any:
 class PlanSpec(Options):
     n_items: Integer = Field(ge=1, le=10_000_000)
     min_items: Annotated[Integer, Field(ge=1)] | None = _optional(
-        "Two rounds or more: plan for every number of items from this to `n_items`. A protocol "
-        "made from the plan then gives each run a design for the items that it has."
+        "Two rounds or more: plan for every number of samples from this to `n_items`. A protocol "
+        "made from the plan then gives each run a design for the samples that it has."
     )
-    prevalence: Real = Field(description="The share of items expected to be defective.")
+    prevalence: Real = Field(description="The share of samples that are expected to be positive.")
     max_pool_size: Integer = Field(default=32, ge=1, le=1024)
     max_pools_per_item: Integer = Field(
-        default=5, ge=1, description="The aliquots that an item can spare. Up to 16 are tried."
+        default=5, ge=1, description="The aliquots that a sample can spare. Up to 16 are tried."
     )
     assay: Assay = CountAssay()
     rounds: Rounds = Field(
         default=1,
-        description="With 2 or more, the pools are followed by tests of the items in doubt, and "
-        "the plan has the fewest tests in all. The last round tests items alone, and those before "
-        "it may pool them again. Choose 2 or more for any assay but exact counts.",
+        description="With 2 or more, the pools are followed by tests of the samples in doubt, and "
+        "the plan has the fewest tests in all. The last round tests samples alone, and those "
+        "before it may pool them again. Choose 2 or more for any assay but exact counts.",
     )
     max_failure_rate: Annotated[Real, Field(lt=1)] | None = _optional(
         "One round only: the share of plates that may have any wrong call. Default: 0.01."
     )
     min_sensitivity: Probability | None = _optional(
-        "Two rounds or more: the share of positive items to be called positive. Default: 0.95."
+        "Two rounds or more: the share of positive samples to be called positive. Default: 0.95."
     )
     min_specificity: Probability | None = _optional(
-        "Two rounds or more: the share of negative items to be called negative. Default: 0.995."
+        "Two rounds or more: the share of negative samples to be called negative. Default: 0.995."
     )
     confirm_positives: StrictBool | None = _optional(
         "Two rounds or more: every positive is also tested alone. Default: false."
@@ -76,7 +76,7 @@ class PlanSpec(Options):
     )
     name: Name | None = _optional("For lists. The plan's designs are named after it.")
     items: tuple[str, ...] | None = Field(
-        default=None, description="Labels for the items. The pools are then P1, P2 and so on."
+        default=None, description="Labels for the samples. The pools are then P1, P2 and so on."
     )
     seed: Seed = 0
 
@@ -94,7 +94,7 @@ class PlanSpec(Options):
         if not 0 < self.prevalence < 1:
             raise ValueError(
                 f"prevalence {self.prevalence} must be strictly between 0 and 1: at 0 or 1 every "
-                "item's state is known with no test"
+                "sample's state is known with no test"
             )
         if (self.min_items or 1) > self.n_items:
             raise ValueError(
@@ -105,13 +105,13 @@ class PlanSpec(Options):
         if self.failure_target < least:
             raise ValueError(
                 f"max_failure_rate {self.max_failure_rate} is too small to confirm by simulation: "
-                f"for {self.n_items} items the least is {least:.7g}"
+                f"for {self.n_items} samples the least is {least:.7g}"
             )
         least = (1 + _ITEMS_OF_OVERHEAD / self.n_items) / _MOST_WORK_PER_POSITIVE
         if self.rounds > 1 and self.prevalence < least:
             raise ValueError(
                 f"prevalence {self.prevalence} is too small to confirm a sensitivity by "
-                f"simulation: for {self.n_items} items the least is {least:.7g}"
+                f"simulation: for {self.n_items} samples the least is {least:.7g}"
             )
         try:
             checked_labels(self.items, self.n_items, "items")

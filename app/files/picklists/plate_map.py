@@ -23,7 +23,7 @@ class PoolWell(BaseModel):
 
 
 class PlateMap(BaseModel):
-    """Where each item and pool sits, in the design's order."""
+    """Where each sample and pool sits, in the design's order."""
 
     plate: PlateSize
     source_plate: PlateSize

@@ -22,7 +22,7 @@ _COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#
 _MARKERS = "osD^P*Xhp"  # "v" is kept for upper bounds
 _DASHES: dict[str, Any] = {"bp": "-", "peeling": (0, (5, 2.5)), "paper": (0, (1, 1.6))}
 _SPARE_DASHES = ("-", (0, (6, 1.5, 1, 1.5)), (0, (3, 1, 1, 1, 1, 1)), (0, (10, 2)), (0, (2, 4)))
-_TITLES = ("Misdetection rate", "False alarm rate", "Tests per item")
+_TITLES = ("Misdetection rate", "False alarm rate", "Tests per sample")
 _MOST_IN_LEGEND = 24
 _STYLE: Any = {"text.parse_math": False, "svg.hashsalt": "qgt", "font.size": 10}
 # Matplotlib's settings and fonts are shared by all threads.
@@ -159,7 +159,7 @@ def _add_legend(figure: Figure, report: SweepReport, dashes: dict[str, Any], mar
         ("target", {"color": "0.35", "linewidth": 0.8}),
     ]
     if marked:
-        entries.append(("limit for very many items", MARK_LOOK | {"color": "0.25"}))
+        entries.append(("limit for very many samples", MARK_LOOK | {"color": "0.25"}))
     figure.legend(
         [Line2D([], [], **style) for _, style in entries],
         [_short(label) for label, _ in entries],

@@ -79,7 +79,7 @@ def test_a_sweep_in_two_rounds_gives_tests_per_item_everywhere(client):
         assert point["tests_per_item"] == pytest.approx(expected, abs=0.02)
         assert float(row["tests_per_item"]) == point["tests_per_item"]
         assert point["misses"] == point["false_alarms"] == 0
-    assert "Tests per item" in client.get(f"/v1/sweeps/{twice['id']}/plot.svg").text
+    assert "Tests per sample" in client.get(f"/v1/sweeps/{twice['id']}/plot.svg").text
 
 
 def test_the_sweep_command_takes_rounds_and_clearing(server, tmp_path, capsys):
@@ -92,7 +92,7 @@ def test_the_sweep_command_takes_rounds_and_clearing(server, tmp_path, capsys):
     assert list(row)[-4:] == [*(f"tests_per_item{e}" for e in ("", "_low", "_high")), "mean_rounds"]
     assert float(row["mean_rounds"]) > 2
     assert f"in {float(row['mean_rounds']):.1f} rounds" in capsys.readouterr().out
-    assert "Tests per item" in (tmp_path / "three.svg").read_text()
+    assert "Tests per sample" in (tmp_path / "three.svg").read_text()
 
 
 def test_three_stages_by_hand_cannot_be_written_as_a_design(capsys):
