@@ -21,6 +21,11 @@ RELEASED = {
     "app.engine.counts": "Counts Rate crossing",
     "app.engine.planning.spec": "PlanSpec",
     "app.engine.planning.report": "Performance PlanReport",
+    "app.api.runs.desk": "Desk DeskDep",
+    "app.lab.grounds": "groundless never_inhibited unexplained",
+    "app.lab.record": "Evidence",
+    "app.lab.rules": "Conduct",
+    "app.files.results.records": "Brief Sought",
     "app.errors": "InvalidInput QgtError TooLarge",
 }
 

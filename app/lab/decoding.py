@@ -4,27 +4,16 @@ from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 from app.engine.answer import Answer, Conditions, DecodeOptions, FollowUp
-from app.engine.decode import reasons, solve
+from app.engine.decode import solve
 from app.engine.decode.verdict import answers
 from app.findings import Finding
 from app.jobs import fingerprint
 from app.lab.analytes import discordant
+from app.lab.clearing import UNCONTROLLED, WITHHELD
 from app.lab.follow_ups import Counted, counted_follow_ups, passed
 from app.lab.record import RunCall, TargetAnswer
 from app.lab.rounds import Progress, rounds_left
 from app.lab.run import Run
-
-# Each completes "It has no final call, since".
-_WITHHELD = {
-    reasons.WORTH_A_TEST: "a weak positive could have been missed, and a pooled test costs little",
-    reasons.NO_NEGATIVE_TEST: "no test that held it was negative",
-    reasons.LOST_POOL: "a pool was lost or inhibited, and no other is negative",
-    reasons.UNEXPLAINED: "no sample explains one of its positive pools",
-    reasons.UNCONFIRMED: "a positive must be confirmed by a test of its own",
-    reasons.CONTRADICTED: "its own test disagrees with the other results",
-    reasons.SPLIT: "its own tests disagree",
-}
-_UNCONTROLLED = "its retest has no internal control, and it may inhibit"
 
 
 class _Target(NamedTuple):
@@ -127,8 +116,8 @@ def _recorded(run: Run, name: str, target: _Target, answer: Answer) -> TargetAns
             calls[tube] = "not tested"
         elif run.tubes[tube].item is None and tube in pending:  # it came late
             calls[tube] = "retest"
-    withheld = {tube: _WITHHELD[of] for tube, of in answer.reasons.items() if of in _WITHHELD}
-    withheld |= {tube: _UNCONTROLLED for tube in target.later.uncontrolled if tube in pending}
+    withheld = {tube: WITHHELD[of] for tube, of in answer.reasons.items() if of in WITHHELD}
+    withheld |= {tube: UNCONTROLLED for tube in target.later.uncontrolled if tube in pending}
     return TargetAnswer(
         evidence=target.evidence,
         status=answer.status,

@@ -252,3 +252,11 @@ def _given(run: Run, entry: int) -> dict[tuple[str, ...], bool]:
         return {(pool,): False for pool in run.history[entry].readings}
     tests = run.follow_ups_in(entry)
     return {(t.name, target): t.is_repeat for t in tests for w in t.wells for target in w.outcomes}
+
+
+def describe_sample(run: Run, tube: int) -> RunSample:
+    return describe_samples(run, [tube], releases_of(run))[0]
+
+
+def standing_warnings(run: Run) -> list[str]:
+    return messages(standing_findings(run))

@@ -6,6 +6,7 @@ from app.engine.assays import Assay
 from app.errors import NotFound, quote
 from app.files.cells.problems import counted
 from app.findings import messages
+from app.lab.clearing import cannot_be_cleared
 from app.lab.describe import (
     controls_of,
     describe_follow_up,
@@ -80,10 +81,10 @@ def _reason(run: Run, name: str, tube: int, sample: RunSample) -> str:
         parts = ", ".join(f"{target} {sample.calls[target].call}" for target in analyte.targets)
         rule = "any of its targets is" if analyte.positive_if == "any" else "all of its targets are"
         return f"{call.call.capitalize()}. It is positive if {rule}. They are: {parts}."
-    return " ".join([f"{call.call.capitalize()}.", *_grounds(run, name, tube, call)])
+    return " ".join([f"{call.call.capitalize()}.", *_evidence_for(run, name, tube, call)])
 
 
-def _grounds(run: Run, target: str, tube: int, call: SampleCall) -> Iterator[str]:
+def _evidence_for(run: Run, target: str, tube: int, call: SampleCall) -> Iterator[str]:
     assay, pools = run.protocol.rules.targets[target].assay, run.pools_of[tube]
     if pools:
         counts = [run.counted(pool, target) for pool in pools]
@@ -105,7 +106,7 @@ def _grounds(run: Run, target: str, tube: int, call: SampleCall) -> Iterator[str
     if call.call != "not tested" and call.probability is not None:
         chance = f"the chance that it is positive is {shown_chance(call)}"
         yield f"From all the run's results, {'that is proved' if call.certain else chance}."
-    if reason := run.decoded[target][1].withheld.get(tube):
+    if reason := cannot_be_cleared(run, target).get(tube):
         yield f"It has no final call, since {reason}."
     if tube in run.roster.used_up:
         yield "Nothing is left of it to test."

@@ -217,3 +217,6 @@ async def _recorder(request: Request, service: ServiceDep) -> Recorder:
 
 
 RecorderDep = Annotated[Recorder, Depends(_recorder)]
+
+
+Desk, DeskDep = Recorder, RecorderDep  # their released names

@@ -9,6 +9,7 @@ from app.engine.design import Design
 from app.errors import quote
 from app.files.cells.headings import Side, other, side_numbered
 from app.files.cells.problems import ambiguous, invalid
+from app.files.tables.source import Candidate as Candidate  # it was released here
 from app.files.tables.unused import Unused
 from app.limits import Limits
 

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from app.files.cells.headings import key
 from app.files.cells.wells import PlateSize, Well, parse_well
+from app.files.tables.source import Candidate as Candidate  # it was released here
 from app.files.tables.table import Row, is_spreadsheet_error
 from app.files.tables.unused import Unused
 

@@ -114,3 +114,6 @@ def labels_of(
                 number_of = plate_numbers(DesignColumn(other, "", cells))
                 return [f"{number_of[r.cell(other)]}:{r.cell(column)}" for r in body], other
     return labels, None
+
+
+find_asides = find_other_columns  # its released name

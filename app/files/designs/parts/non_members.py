@@ -148,3 +148,6 @@ def _are_coordinates(label: DesignColumn | None, members: list[DesignColumn]) ->
     sides = [len(column.values) for column in members]
     is_array = len(spots) > prod(sides) - max(sides)
     return len(spots) == len(label.cells) and (is_array or not label.counts_rows)
+
+
+without_strays = only_members  # its released name

@@ -225,3 +225,6 @@ def _block_size(rows: list[Row]) -> PlateSize | None:
         if match := re.search(r"(?i)block type\W+(?:fast )?(96|384)", " ".join(row.filled)[:200]):
             return PlateSize(int(match[1]))
     return None
+
+
+asides_of = rows_outside  # its released name
