@@ -1,4 +1,5 @@
 """Kills parts of a busy service, and compares its results with those of an undisturbed one.
+Labs work runs and follow the feed throughout, and nothing that was acknowledged may be lost.
 
 python -m benchmarks.faults [--kills 20] [--seed 0]
 """
@@ -19,6 +20,7 @@ import httpx
 import redis
 
 from app.store.work.workers import LEASE_SECONDS
+from benchmarks.lab_traffic import Audit, lab_traffic
 from tests.bodies import draw_plates, regular, sweep
 from tests.processes import Server, finish, wait_for
 
@@ -30,6 +32,7 @@ class Outcome(NamedTuple):
     seconds_to_resume: list[tuple[str, float]]
     jobs: int
     jobs_that_differ: int
+    audit: Audit
 
 
 def run(folder: Path, victims: list[str], seed: int = 0, scale: float = 1.0) -> Outcome:
@@ -39,20 +42,21 @@ def run(folder: Path, victims: list[str], seed: int = 0, scale: float = 1.0) -> 
     jobs: list[tuple[str, Any, str]] = []
     with Server(folder / "disturbed", 2, **SETTINGS) as server:
         client = server.wait_until_ready().client
-        for victim in victims:
-            while True:
-                time.sleep(chance.uniform(0, scale))
-                if server.metric("qgt_jobs"):
-                    break
-                for path, body in _round(client, next(seeds), scale):
-                    jobs.append((path, body, client.post(path, json=body).headers["Location"]))
-            resumed.append((victim, _kill_and_wait(server, victim, chance)))
+        with lab_traffic(server, seed) as audit:
+            for victim in victims:
+                while True:
+                    time.sleep(chance.uniform(0, scale))
+                    if server.metric("qgt_jobs"):
+                        break
+                    for path, body in _round(client, next(seeds), scale):
+                        jobs.append((path, body, client.post(path, json=body).headers["Location"]))
+                resumed.append((victim, _kill_and_wait(server, victim, chance)))
         results = [_result(finish(client, location, 600)) for _, _, location in jobs]
     with Server(folder / "undisturbed", 2, **SETTINGS) as server:
         client = server.wait_until_ready().client
         expected = [_result(finish(client, client.post(p, json=body), 600)) for p, body, _ in jobs]
     differ = sum(a != b for a, b in zip(results, expected, strict=True))
-    return Outcome(resumed, len(jobs), differ)
+    return Outcome(resumed, len(jobs), differ, audit)
 
 
 def _round(client: httpx.Client, seed: int, scale: float) -> list[tuple[str, Any]]:
@@ -125,7 +129,9 @@ def main() -> int:
         if seconds := [s for name, s in outcome.seconds_to_resume if name == victim]:
             print(f"{victim}: {len(seconds)} kills, resumed within {max(seconds):.1f} s")
     print(f"{outcome.jobs_that_differ} of {outcome.jobs} jobs differ from an undisturbed run")
-    return int(outcome.jobs_that_differ > 0 or max(s for _, s in outcome.seconds_to_resume) > 30)
+    outcome.audit.report()
+    slowest = max(seconds for _, seconds in outcome.seconds_to_resume)
+    return int(outcome.jobs_that_differ > 0 or bool(outcome.audit.faults) or slowest > 30)
 
 
 if __name__ == "__main__":

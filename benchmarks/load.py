@@ -1,5 +1,5 @@
-"""Many clients post plates to a service whose workers are full. Then one lab posts its plates
-beside large requests.
+"""Many clients post plates to a service whose workers are full, while labs work runs and follow the
+feed. Then one lab posts its plates beside large requests.
 
 python -m benchmarks.load [--seconds 60] [--clients 32]
 """
@@ -18,6 +18,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from benchmarks import crowding
+from benchmarks.lab_traffic import Audit, lab_traffic
 from tests.bodies import draw_plates, endless_sweep, regular, sweep
 from tests.processes import Server, finish, memory_mb, wait_for
 
@@ -28,6 +29,7 @@ class Outcome(NamedTuple):
     api_memory_mb: list[float]  # after each fifth of the run
     small_sweep_seconds: float
     seconds_to_free_workers: float
+    audit: Audit
 
 
 def run(server: Server, seconds: float, clients: int = 32) -> Outcome:
@@ -35,8 +37,8 @@ def run(server: Server, seconds: float, clients: int = 32) -> Outcome:
     cases = _cases(server)
     huge = api.post("/v1/sweeps", json=endless_sweep(seed=time.time_ns())).headers["Location"]
     (pid,) = server.children("api")
-    deadline = time.monotonic() + seconds
-    with ThreadPoolExecutor(clients) as pool:
+    with lab_traffic(server) as audit, ThreadPoolExecutor(clients) as pool:
+        deadline = time.monotonic() + seconds
         posting = [pool.submit(_post, server, cases, first, deadline) for first in range(clients)]
         memory = []
         for _ in range(5):
@@ -56,7 +58,8 @@ def run(server: Server, seconds: float, clients: int = 32) -> Outcome:
         wait_for(lambda: all(store.hget(worker, "state") != "busy" for worker in workers))
     free_seconds = time.monotonic() - began
     answers = Counter(verdict for verdict, _ in posts)
-    return Outcome(answers, [latency for _, latency in posts], memory, small_seconds, free_seconds)
+    latencies = [latency for _, latency in posts]
+    return Outcome(answers, latencies, memory, small_seconds, free_seconds, audit)
 
 
 def _cases(server: Server) -> list[tuple[bytes, list[int]]]:
@@ -98,7 +101,7 @@ def main() -> int:
         outcome = run(server.wait_until_ready(), args.seconds, args.clients)
         _report(outcome)
         met = crowding.report(server, args.seconds / 5)
-    return int(outcome.answers["wrong"] > 0 or not met)
+    return int(outcome.answers["wrong"] > 0 or bool(outcome.audit.faults) or not met)
 
 
 def _report(outcome: Outcome) -> None:
@@ -108,6 +111,7 @@ def _report(outcome: Outcome) -> None:
     print("API memory in MB, by fifths:", *(f"{mb:.0f}" for mb in outcome.api_memory_mb))
     print(f"A small sweep behind the huge one: {outcome.small_sweep_seconds:.1f} s")
     print(f"Workers idle after cancelling: {outcome.seconds_to_free_workers:.1f} s")
+    outcome.audit.report()
 
 
 if __name__ == "__main__":
