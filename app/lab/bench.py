@@ -36,15 +36,15 @@ class Plating(NamedTuple):
         rules = run.protocol.rules
         if target is not None and target not in rules.targets:
             raise InvalidInput(f"target: {quote(target)} is not one of {listing(rules.targets)}")
-        if not (tests := [t for t in next_tests(run) if target in (None, *t.asked.wanted)]):
+        if not (tests := [t for t in next_tests(run) if target in (None, *t.targets)]):
             raise InvalidInput(
                 f"no sample is to be retested; the run's status is {run.status}",
                 code="nothing_to_retest",
             )
-        tubes = sorted({tube for test in tests for tube in test.asked.tubes})
+        tubes = sorted({tube for test in tests for tube in test.tubes})
         index = {tube: at for at, tube in enumerate(tubes)}
         design = Design.from_pools(
-            [[index[tube] for tube in test.asked.tubes] for test in tests],
+            [[index[tube] for tube in test.tubes] for test in tests],
             items=[run.samples[tube] for tube in tubes],
             pool_labels=[test.name for test in tests],
         )

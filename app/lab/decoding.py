@@ -20,6 +20,7 @@ class _Target(NamedTuple):
     outcomes: list[list[float]]
     later: Counted
     awaited: list[int]  # tubes in a test of this round that has no result yet
+    awaited_alone: list[int]  # those of them whose test is their own
     evidence: str
 
 
@@ -46,7 +47,8 @@ def _gather(run: Run, name: str, so_far: Progress) -> _Target:
     wells = [well for pool in run.filled for well in run.wells(pool)]
     wells += [well for tube in later.alone for well in run.own_wells[tube]]
     alone = {roster.first_labels[tube]: results for tube, results in later.alone.items()}
-    awaited = [t for test in so_far.awaited if so_far.is_held for t in test.wanted.get(name, ())]
+    held = [test for test in so_far.awaited if so_far.is_held and name in test.awaited]
+    awaited = [tube for test in held for tube in test.awaited[name]]
     # A run of format 2 has none of these, and must come to the fingerprint that it was stored with.
     more = [
         {label: results for label, (_, results) in later.pooled.items()},
@@ -57,7 +59,8 @@ def _gather(run: Run, name: str, so_far: Progress) -> _Target:
         len(run.tubes) - len(run.setup.tubes),
     ]
     parts = [outcomes, alone, [well.internal_control for well in wells], *more * any(more)]
-    return _Target(outcomes, later, awaited, fingerprint(*parts))
+    awaited_alone = [test.tubes[0] for test in held if test.name is None]
+    return _Target(outcomes, later, awaited, awaited_alone, fingerprint(*parts))
 
 
 def _decode(run: Run, targets: Mapping[str, _Target], left: int) -> dict[str, Answer]:
@@ -77,7 +80,7 @@ def _decode(run: Run, targets: Mapping[str, _Target], left: int) -> dict[str, An
         )
         for name, target in targets.items()
     }
-    spent = sorted(roster.used_up | roster.not_pooled)
+    spent = sorted(roster.untestable)
     found = dict(zip(solved, answers(design, list(solved.values()), spent), strict=True))
     if not (doubted := discordant(run, {name: answer.calls for name, answer in found.items()})):
         return found
@@ -110,7 +113,11 @@ def _recorded(run: Run, name: str, target: _Target, answer: Answer) -> TargetAns
     calls: list[RunCall] = list(answer.calls)
     pending: Sequence[int] = answer.retest
     if answer.status == "inconsistent":
-        pending = sorted({*range(len(calls))} - roster.used_up - roster.not_pooled)
+        pending = sorted({*range(len(calls))} - roster.untestable)
+    # Other results may have settled a tube meanwhile, but its test could still overturn that.
+    for tube in target.awaited_alone:
+        if tube not in pending:
+            calls[tube], pending = "retest", sorted([*pending, tube])
     for tube in answer.untested:
         if tube in roster.not_pooled:
             calls[tube] = "not tested"

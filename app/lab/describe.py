@@ -102,10 +102,10 @@ def describe_next_tests(run: Run) -> list[RunTest]:
             name=name,
             plate=spot.plate,
             well=str(spot.well),
-            samples=[run.samples[tube] for tube in asked.tubes],
-            targets=list(asked.wanted),
+            samples=[run.samples[tube] for tube in tubes],
+            targets=targets,
         )
-        for name, spot, asked in next_tests(run)
+        for name, spot, tubes, targets in next_tests(run)
     ]
 
 

@@ -30,7 +30,7 @@ def standing_findings(run: Run) -> list[Finding]:
     found += taken_back(run.stages)
     for target in run.protocol.rules.targets:
         found += (replace(f, message=f"{target}: {f.message}") for f in of_target(run, target))
-    if any(test.done for test in last.asked or ()):
+    if any(test.done or test.answered for test in last.asked or ()):
         names = [test.name for test in next_tests(run)]
         text = f"Round {last.round} ends when these tests have a result: {listing(names)}."
         found.append(note("round_unfinished", text))
@@ -67,7 +67,7 @@ def _of_uploads(run: Run) -> Iterator[Finding]:
     """Without those about readings that later uploads have replaced."""
     latest = {(t.name, of): t.entry for t in run.follow_ups for w in t.wells for of in w.outcomes}
     given = {(label, entry) for label, entry in run.sources.items()}
-    given |= {(name, entry) for (name, _), entry in latest.items()}
+    given |= {(name, entry) for (name, _), entry in latest.items() if name not in run.roster.lost}
     yield from run.history[0].warnings
     for entry in sorted({entry for _, entry in given}):
         submission = run.roster.counting[entry]

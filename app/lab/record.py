@@ -116,6 +116,12 @@ class AskedTest(BaseModel):
     tubes: list[int]
     wanted: dict[str, list[int]]  # by target, the tubes whose calls wait for it
     done: bool = False
+    answered: list[str] = Field(default_factory=list)  # the targets that have their result
+
+    @property
+    def awaited(self) -> dict[str, list[int]]:
+        """What is still `wanted`, since a test's targets may come in separate uploads."""
+        return {target: of for target, of in self.wanted.items() if target not in self.answered}
 
 
 def _one(description: str, **limits: Any) -> Any:

@@ -32,6 +32,11 @@ class Roster:
             roster.labels_at.append(labels)
         return roster
 
+    @property
+    def untestable(self) -> set[int]:
+        """The tubes that no further test is asked of."""
+        return self.used_up | self.not_pooled
+
     def _apply(self, entry: int, change: Change, labels: list[str]) -> None:
         tube_of = {label: tube for tube, label in enumerate(labels)}
         if change.withdraw is not None:

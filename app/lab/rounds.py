@@ -28,7 +28,8 @@ class Progress(NamedTuple):
 class NextTest(NamedTuple):
     name: str
     spot: Spot
-    asked: AskedTest
+    tubes: list[int]
+    targets: list[str]  # those that need its result
 
 
 def rounds_left(run: Run, number: int) -> int:
@@ -53,13 +54,15 @@ def progress(run: Run) -> Progress:
     alone = {t: counted_follow_ups(run, t).alone for t in run.protocol.rules.targets if may_pool}
 
     def is_done(test: AskedTest) -> bool:
-        name = test.name or run.samples[test.tubes[0]]
-        if name in run.roster.lost or given[name] >= test.wanted.keys():
+        if test.name in run.roster.lost or {*test.tubes} <= run.roster.untestable:
             return True
-        if test.name is None:
-            return test.tubes[0] in run.roster.used_up
-        return all({*tubes} <= alone.get(of, {}).keys() for of, tubes in test.wanted.items())
+        return all(
+            test.name and {*tubes} <= alone.get(of, {}).keys() | run.roster.not_pooled
+            for of, tubes in test.awaited.items()
+        )
 
+    answered = (sorted(given[test.name or run.samples[test.tubes[0]]]) for test in asked)
+    asked = [t.model_copy(update={"answered": of}) for t, of in zip(asked, answered, strict=True)]
     asked = [test.model_copy(update={"done": is_done(test)}) for test in asked]
     return Progress(number, asked, may_pool and not all(test.done for test in asked))
 
@@ -75,7 +78,7 @@ def next_round(
     goes_on = any(
         pending[target].intersection(tubes)
         for test in so_far.awaited
-        for target, tubes in test.wanted.items()
+        for target, tubes in test.awaited.items()
     )
     number = so_far.last_round + (not goes_on)
     return number, _tests(run, number, answers)
@@ -104,7 +107,12 @@ def next_tests(run: Run) -> list[NextTest]:
         return []
     spots = around_controls(len(asked), run.protocol.pools.size, rules).spots
     return [
-        NextTest(test.name or run.samples[test.tubes[0]], spot, test)
+        NextTest(
+            test.name or run.samples[test.tubes[0]],
+            spot,
+            [tube for tube in test.tubes if tube not in run.roster.not_pooled],
+            list(test.awaited),
+        )
         for test, spot in zip(asked, spots, strict=True)
         if not test.done
     ]

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import replace
 
-from app.errors import Choices, InvalidInput
+from app.errors import Choices, InvalidInput, quote
 from app.files.cells.problems import listing
 from app.findings import Finding, check
 from app.lab.follow_ups import never_inhibited
@@ -53,6 +53,7 @@ def take_retests(run: Run, posted: Posted, said_round: int | None = None) -> Sub
             check("internal_control_failed", f"{text}, for {listing(void)}.", pools=void)
         )
     warnings = [_of_samples(run, tubes, f) for f in (*warnings, *_uncontrolled(rules, readings))]
+    warnings += _used_up_members(run, readings)
     plates = [plate_check(1, checks, faults)]
     number, repeats = _place(run, readings, said_round)
     return Submission(
@@ -81,11 +82,11 @@ def _place(
             code="wrong_round",
             choices=Choices("round", (str(theirs),)),
         )
-    wanted = {test.name: test.asked.wanted for test in next_tests(run) if said in (None, now)}
+    wanted = {test.name: test.targets for test in next_tests(run) if said in (None, now)}
     given = {
         name: {of for well in wells for of in well.outcomes} for name, wells in readings.items()
     }
-    asked = [name for name, targets in given.items() if targets & wanted.get(name, {}).keys()]
+    asked = [name for name, targets in given.items() if targets & {*wanted.get(name, ())}]
     earlier = {
         test.name
         for test in run.follow_ups
@@ -103,6 +104,20 @@ def _of_samples(run: Run, tubes: dict[str, list[int]], finding: Finding) -> Find
     samples = dict.fromkeys(run.samples[tube] for of in held.values() for tube in of)
     pools = (name for name, of in held.items() if len(of) > 1)
     return replace(finding, samples=tuple(samples), pools=tuple(pools))
+
+
+def _used_up_members(run: Run, readings: dict[str, list[WellReading]]) -> Iterator[Finding]:
+    """Making the pool may have used the tube up, or the tube may have been found empty then."""
+    spent = run.roster.used_up - run.roster.not_pooled
+    for name, wells in readings.items():
+        tubes = run.asked_pools[name].tubes if name in run.asked_pools else ()
+        samples = [run.samples[tube] for tube in tubes if tube in spent]
+        if samples and any(w.counted(of) is not None for w in wells for of in w.outcomes):
+            text = (
+                f"The result of {quote(name)} also counts for {listing(samples)}, of which nothing "
+                "is left. If the pool was made without that, mark the pool as lost."
+            )
+            yield check("used_up_sample_in_pool", text, pools=[name], samples=samples)
 
 
 def _uncontrolled(rules: Rules, readings: dict[str, list[WellReading]]) -> Iterator[Finding]:
