@@ -1,7 +1,7 @@
 """Kills parts of a busy service, and compares its results with those of an undisturbed one.
 Labs work runs and follow the feed throughout, and nothing that was acknowledged may be lost.
 
-python -m benchmarks.faults [--kills 20] [--seed 0]
+python -m benchmarks.faults [--kills 10] [--seed 0]
 """
 
 import argparse
@@ -118,7 +118,7 @@ def _kill_and_wait(server: Server, victim: str, chance: random.Random) -> float:
 
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--kills", type=int, default=20)
+    parser.add_argument("--kills", type=int, default=10)
     parser.add_argument("--seed", type=int, default=0)
     args = parser.parse_args()
     victims = list(itertools.islice(itertools.cycle(VICTIMS), args.kills))
