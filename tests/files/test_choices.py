@@ -1,10 +1,13 @@
 """A refusal names the parameter that settles it, and each value that it offers does."""
 
 import pytest
+from pydantic import ValidationError
 
 from app.errors import InvalidInput
+from app.files.cells.problems import first_fault
 from app.files.racks.options import RackOptions
 from app.files.racks.read import read_rack
+from app.files.results.options import ReadingOptions
 from app.limits import Limits
 from tests.files.kit import xlsx
 
@@ -44,6 +47,12 @@ def test_no_choice_of_a_column_takes_a_tube_for_a_heading():
         read_rack(listed, Limits())
     assert refusal.value.choices == ("item_column", ("1", "2"))
     assert read_rack(listed, Limits(), RackOptions(item_column="1")).listed == ["FR001", "FR002"]
+
+
+def test_a_list_that_is_too_long_is_not_said_to_hold_items():
+    with pytest.raises(ValidationError) as refusal:
+        ReadingOptions(valid=[str(number) for number in range(101)])
+    assert "at most 100 entries, not 101" in first_fault(refusal.value)
 
 
 def test_an_error_calls_a_follow_up_by_its_name(client):

@@ -30,8 +30,14 @@ def counted(count: int, noun: str) -> str:
     return f"{count} {noun}" if count == 1 else f"{count} {noun}s"
 
 
+def plainly(message: str) -> str:
+    """One of pydantic's, whose "items" a lab would take for samples."""
+    message = message.replace(" item after validation", " entry")
+    return message.replace(" items after validation", " entries")
+
+
 def first_fault(error: ValidationError) -> str:
     fault = error.errors(include_url=False)[0]
-    message = fault["msg"].removeprefix("Value error, ")
+    message = plainly(fault["msg"]).removeprefix("Value error, ")
     place = ".".join(quote(part).strip("'") for part in fault["loc"])
     return f"{place}: {message}" if place else message
