@@ -32,5 +32,20 @@ export const clearingField = () =>
     ["negative_test", "Confidence and a negative test"],
   ]);
 
+/** Both are on at first, since without them two swapped wells can name the wrong sample. */
+export function checkFields() {
+  const [clearing, confirm] = [clearingField(), confirmField()];
+  clearing.write("negative_test");
+  confirm.write(true);
+  return [clearing, confirm];
+}
+
+/** What a plan or a protocol that names neither check has. */
+export const NO_CHECKS = { clearing: "probability", confirm_positives: false };
+
+export const CHECKS_HINT =
+  "A negative test for each negative, and a retest of each positive, guard against mistakes such " +
+  "as two swapped wells.";
+
 export const prevalenceField = () =>
   new PercentField("prevalence", "Prevalence", { optional: true, placeholder: "Estimated" });

@@ -4,10 +4,17 @@ import { SwitchField } from "../core/choices.js";
 
 const NAMES = ["One", "Two, with retests", "Three", "Four"];
 
+export const ROUNDS_HINT =
+  "The last round tests samples alone. With three or four, samples in doubt are first pooled " +
+  "again, which saves tests but takes longer.";
+
 export class RoundsField extends SwitchField {
-  constructor(most = 2) {
-    const options = NAMES.slice(0, most).map((name, index) => [String(index + 1), name]);
-    super("rounds", "Rounds", options);
+  /** `least` is 2 where doubt is always followed up. */
+  constructor(least = 1) {
+    const options = NAMES.map((name, index) => [String(index + 1), name]);
+    super("rounds", "Rounds", options.slice(least - 1));
+    this.least = least;
+    this.control.classList.add("rounds");
   }
 
   read() {
@@ -15,6 +22,10 @@ export class RoundsField extends SwitchField {
   }
 
   write(rounds) {
-    this.value = String(rounds ?? 1);
+    this.value = String(Math.max(rounds ?? 1, this.least));
+  }
+
+  inWords() {
+    return `${this.label}: ${this.value}`;
   }
 }

@@ -48,7 +48,7 @@ function summaryCard(design, showMembers, source) {
     countingNote(design) && notice("info", countingNote(design)),
     members(design, showMembers),
     actions([
-      ["Make a protocol", goTo(address("new-protocol", "", { ...source, design: design.id })), { class: "primary needs-fresh" }],
+      ["Make a protocol", goTo(address("new-protocol", "", { ...source, design: design.id })), { class: "primary needs-fresh needs-operator" }],
       ["Decode its results", goTo(address("decode", design.id, source)), FRESH],
       ["Design as CSV", save("csv"), FRESH],
       ["Design as Excel", save("xlsx"), FRESH],
@@ -78,6 +78,14 @@ export const designCards = (design, { showMembers = false, source = {} } = {}) =
   summaryCard(design, showMembers, source),
   benchCard(design, source),
 ];
+
+/** For a plan for a range of tubes, whose designs belong to its runs. */
+export const rangeCard = (source) =>
+  card(
+    "From this plan to the bench",
+    h("p", {}, "Make a protocol. Each of its runs then gets its own pools, picklist and pooling sheet."),
+    actions([["Make a protocol", goTo(address("new-protocol", "", source)), { class: "primary needs-fresh needs-operator" }]]),
+  );
 
 /** The cards of a plan's design, which appear once it has loaded. */
 export function plannedCards(designId, source) {

@@ -5,12 +5,11 @@ import { count, counted, percent, rounded } from "../core/format.js";
 import { banner, card, notice } from "../parts/blocks.js";
 import { table } from "../parts/table.js";
 import { plannedCards } from "./design-cards.js";
-import { twoRoundCards } from "./two-rounds.js";
+import { tests } from "./figures.js";
+import { schemeCards } from "./schemes.js";
 
 /** Retests are tests too, and Dorfman's figure includes its second stage. */
 const testsOf = (result) => result.n_pools + result.expected_retests;
-
-const tests = (number) => number.toLocaleString("en-US", { maximumFractionDigits: 1 });
 
 function saving(result, rival) {
   const saved = Math.round(rival - testsOf(result));
@@ -80,14 +79,14 @@ function performance(result, prevalence) {
   return card(title, table(title, [...headings, "Simulated plates"], rows));
 }
 
-function oneRoundCards({ id, request, result }, { inTwoRounds }) {
+function oneRoundCards({ id, request, result }, { inRounds }) {
   const pooled = result.outcome === "pooled";
   const beaten = result.dorfman_tests < (pooled ? testsOf(result) : result.individual_tests);
   const advice = h(
     "div",
     { class: "spread" },
     h("p", {}, "If you can retest, a plan in two rounds should need fewer tests."),
-    button("Plan in two rounds", inTwoRounds, { class: "primary" }),
+    button("Plan in two rounds", () => inRounds(2), { class: "primary needs-operator" }),
   );
   return [
     headline(result),
@@ -98,13 +97,13 @@ function oneRoundCards({ id, request, result }, { inTwoRounds }) {
   ];
 }
 
-/** `inTwoRounds` asks the same again, of two rounds. `onChoice` is told of the scheme in use. */
-export function planResult(job, { inTwoRounds, onChoice }) {
+/** `inRounds(number)` asks the same again, of so many rounds. `onChoice` is told of the scheme in use. */
+export function planResult(job, { inRounds, onChoice }) {
   const element = h("div", { class: "stack" });
   let chosen = {};
   function draw() {
-    const cards = job.request.rounds > 1 ? twoRoundCards : oneRoundCards;
-    if (job.result) fill(element, cards(job, { inTwoRounds, onChoice, chosen }));
+    const cards = job.request.rounds > 1 ? schemeCards : oneRoundCards;
+    if (job.result) fill(element, cards(job, { inRounds, onChoice, chosen }));
   }
   return {
     element,

@@ -3,18 +3,29 @@
 
 import { call } from "../core/api.js";
 import { ask } from "../core/dialog.js";
-import { button, h } from "../core/dom.js";
+import { button, fill, h } from "../core/dom.js";
 import { Form } from "../core/form.js";
 import { DesignPicker } from "../decode/design-picker.js";
+import { CHECKS_HINT } from "../parts/calling-fields.js";
 import { planNote } from "../parts/plan-note.js";
+import { tests } from "../plan/figures.js";
 import { address, isEmpty, isSame, replaceAddress } from "../state/address.js";
 import { forget, keep, recall } from "../state/kept.js";
 import { protocolFields } from "./fields.js";
-import { protocolSource, startOf } from "./start.js";
+import { poolsRequest, protocolSource, startOf } from "./start.js";
+import { sizingInWords } from "./summary.js";
 
 const KEY = "protocol-draft";
 // The settings on which a plan's figures do not rest.
-const UNPLANNED = ["name", "internal_control", "controls", "layout", "reading"];
+const UNPLANNED = [
+  "name",
+  "internal_control",
+  "controls",
+  "analytes",
+  "release",
+  "layout",
+  "reading",
+];
 
 const only = (values, test) => Object.fromEntries(Object.entries(values).filter(test));
 
@@ -42,9 +53,16 @@ function wantedBy(query, draft) {
   return { source: goesOn ? draft.source : source, design: query.design ?? draft.design };
 }
 
+function checksCost({ n_items, testsWithAndWithout: both }) {
+  if (!both) return "They cost about one more test for each positive sample.";
+  const [checked, plain] = both.map(tests);
+  return `The plan takes ${checked} tests for ${n_items} samples, and ${plain} with neither.`;
+}
+
 export function newProtocolView() {
   const picker = new DesignPicker();
-  const fields = protocolFields(picker);
+  const [sized, cost] = [h("div", { class: "field-like" }), h("p", { class: "hint" })];
+  const fields = protocolFields(h("div", {}, picker.element, sized), cost);
   const note = planNote();
   const form = new Form("Save the protocol", save, [note.element, fields.element]);
   const about = "How you run one test, day after day. Once saved, a protocol never changes.";
@@ -56,7 +74,7 @@ export function newProtocolView() {
     h("div", { class: "spread" }, h("p", { class: "hint" }, about), discard),
     form.element,
   );
-  let shown = null; // {source, design, isPlanned, typed}: the form before any edit
+  let shown = null; // the source, what it gave, and `typed`: the form before any edit
   let latest = 0;
 
   function onChange() {
@@ -65,8 +83,9 @@ export function newProtocolView() {
     const isEdit = ([name, text]) => JSON.stringify(text) !== JSON.stringify(typed[name]);
     const edits = only(fields.typed, isEdit);
     keep(KEY, { source, design, edits });
-    // A target's name is no departure from the plan.
-    const unnamed = (targets) => new Set(targets.map((t) => JSON.stringify({ ...t, name: "" })));
+    // A target's name or dye is no departure from the plan.
+    const unnamed = (targets) =>
+      new Set(targets.map((target) => JSON.stringify({ ...target, name: "", dye: "" })));
     const departs = (name) =>
       name === "targets"
         ? String([...unnamed(edits.targets)]) !== String([...unnamed(typed.targets)])
@@ -77,16 +96,21 @@ export function newProtocolView() {
   async function load({ source, design: chosen }, draft) {
     const turn = ++latest;
     shown = null;
+    picker.element.hidden = false;
+    fill(sized);
     await picker.load("");
     const [start] = await Promise.all([startOf(source, chosen), picker.refresh()]);
-    const { design, rules, layout = {}, isPlanned } = start;
+    const { design, sizing, rules, layout = {}, isPlanned } = start;
     const isOther = draft && !isSame(source, draft.source);
     const edits = isOther ? await survivingEdits(draft.edits, rules) : draft?.edits;
     if (turn !== latest) return;
     fields.reset();
     fields.typed = { layout };
     fields.write(rules);
-    shown = { source, design, isPlanned, typed: fields.typed };
+    shown = { ...start, source, typed: fields.typed };
+    picker.element.hidden = Boolean(sizing);
+    fill(sized, sizing && [h("strong", {}, "Design"), h("p", {}, `${sizingInWords(sizing)}.`)]);
+    fill(cost, `${CHECKS_HINT} ${checksCost(rules)}`);
     fields.typed = edits ?? {};
     onChange();
     if (!element.hidden) replaceAddress(address("new-protocol", "", { ...source, design }));
@@ -103,7 +127,9 @@ export function newProtocolView() {
   }
 
   async function save() {
-    const json = { ...fields.read(), design: { id: picker.read().id } };
+    const rules = fields.read();
+    const design = shown?.sizing ? null : picker.read();
+    const json = { ...rules, ...poolsRequest(shown ?? {}, rules, design?.id) };
     const { id } = await call("v1/protocols", { json });
     shown = null;
     forget(KEY);

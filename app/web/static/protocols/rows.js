@@ -1,4 +1,4 @@
-// A protocol's targets and plate controls, as rows of its form.
+// A protocol's targets, analytes and plate controls, as rows of its form.
 
 import { SelectField } from "../core/choices.js";
 import { fieldOf, NumberField, TextField } from "../core/fields.js";
@@ -22,40 +22,90 @@ function placeAt(row, place) {
   for (const each of row.element.querySelectorAll(".field")) fieldOf.get(each).place = place;
 }
 
+export const dyeField = (label = "Dye") => {
+  const dye = new TextField("dye", label, { placeholder: "Optional" });
+  dye.suggest(["FAM", "VIC", "HEX", "ROX", "Cy5"]);
+  return dye;
+};
+
+const ctField = (name, label) =>
+  new NumberField(name, label, { optional: true, placeholder: "Any" });
+
+/** As the API keys such rows: by their names. */
+function byName(rows, list, noun) {
+  const entries = new Map();
+  for (const row of rows) {
+    const { name, ...entry } = row.read();
+    if (entries.has(name)) row.title.refuse(`Another ${noun} has this name.`);
+    placeAt(row, `${list}.${name}.`);
+    Object.assign(row.title, { name: `${list}.${name}`, place: null });
+    entries.set(name, entry);
+  }
+  return Object.fromEntries(entries);
+}
+
+const asRows = (entries) => Object.entries(entries).map(([name, entry]) => ({ ...entry, name }));
+
 function targetRow() {
   const title = new RequiredField("name", "Name", { placeholder: "As in the export" });
-  const row = settings([inRow(title, prevalenceField()), assayFields()], "stack tight");
+  const row = settings([inRow(title, prevalenceField(), dyeField()), assayFields()], "stack tight");
   row.write({ assay: { kind: "qpcr" } });
   return Object.assign(row, { title });
 }
 
-/** The API keys the targets by name. One that is added starts as a copy of the first. */
+/** One that is added starts as a copy of the first. */
 export class TargetsField extends RowsField {
   constructor() {
     super("targets", "target", targetRow, 1);
     this.build = () => {
       const row = targetRow();
-      if (this.rows.length) row.typed = { ...this.rows[0].typed, name: "" };
+      if (this.rows.length) row.typed = { ...this.rows[0].typed, name: "", dye: "" };
       return row;
     };
     this.write({ "": {} });
   }
 
   read() {
-    const targets = new Map();
-    for (const row of this.rows) {
-      if (this.rows.length === 1) row.title.value ||= UNNAMED;
-      const { name, ...target } = row.read();
-      if (targets.has(name)) row.title.refuse("Another target has this name.");
-      placeAt(row, `targets.${name}.`);
-      Object.assign(row.title, { name: `targets.${name}`, place: null });
-      targets.set(name, target);
-    }
-    return Object.fromEntries(targets);
+    if (this.rows.length === 1) this.rows[0].title.value ||= UNNAMED;
+    return byName(this.rows, "targets", "target");
   }
 
   write(targets) {
-    super.write(Object.entries(targets).map(([name, target]) => ({ ...target, name })));
+    super.write(asRows(targets));
+  }
+}
+
+class JoinedTargetsField extends TextsField {
+  read() {
+    return super.read() ?? this.refuse("Name its targets, with a semicolon between them.");
+  }
+}
+
+function analyteRow() {
+  const title = new RequiredField("name", "Name", { placeholder: "SARS-CoV-2" });
+  const row = inRow(
+    title,
+    new JoinedTargetsField("targets", "Its targets", { placeholder: "N1; N2" }),
+    new SelectField("positive_if", "Positive if", [
+      ["any", "Any is positive"],
+      ["all", "All are positive"],
+    ]),
+  );
+  return Object.assign(row, { title });
+}
+
+export class AnalytesField extends RowsField {
+  constructor() {
+    super("analytes", "analyte", analyteRow);
+    this.control.querySelector(":scope > .actions > button").textContent = "Add an analyte";
+  }
+
+  read() {
+    return byName(this.rows, "analytes", "analyte");
+  }
+
+  write(analytes) {
+    super.write(asRows(analytes));
   }
 }
 
@@ -76,7 +126,7 @@ function controlRow(index) {
     new TextsField("targets", "For targets", { placeholder: "All" }),
     when(
       () => expect.value === "positive",
-      new NumberField("max_ct", "Latest Ct", { optional: true, placeholder: "Any" }),
+      inRow(ctField("min_ct", "Earliest Ct"), ctField("max_ct", "Latest Ct")),
     ),
   );
   row.write(USUAL_CONTROLS[index] ?? { expect: "positive" });

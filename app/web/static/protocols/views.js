@@ -8,9 +8,12 @@ import { deletion, recordView } from "../parts/record-view.js";
 import { address } from "../state/address.js";
 import { protocolLines, protocolTitle } from "./summary.js";
 
+const goTo = (view, id, query) => () => location.assign(address(view, id, query));
+
 async function presentProtocol(id) {
   const path = `v1/protocols/${id}`;
   const protocol = await call(path);
+  const consequence = "No further run can be started with it.";
   return [
     h("h1", { tabindex: "-1" }, protocolTitle(protocol.name, id)),
     protocol.warnings.length > 0 && notice("caution", bullets(protocol.warnings)),
@@ -18,9 +21,10 @@ async function presentProtocol(id) {
       "Its rules",
       lines(protocolLines(protocol)),
       actions([
-        ["Start a run", () => location.assign(address("start", id)), { class: "primary" }],
-        ["Copy and change", () => location.assign(address("new-protocol", "", { copy: id }))],
-        deletion("protocol", path, "No further run can be started with it."),
+        ["Start a run", goTo("start", id), { class: "primary needs-operator" }],
+        ["Copy and change", goTo("new-protocol", "", { copy: id }), { class: "needs-operator" }],
+        ["Overview of its runs", goTo("overview", "", { protocol: id })],
+        [...deletion("protocol", path, consequence), { class: "needs-admin" }],
       ]),
     ),
   ];

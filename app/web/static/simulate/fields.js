@@ -28,7 +28,7 @@ export function sweepFields() {
     value: 0.001,
     hint: "A share of the positive samples missed.",
   });
-  const rounds = new RoundsField(4);
+  const rounds = new RoundsField();
   const form = settings([
     designs.element,
     prevalences,

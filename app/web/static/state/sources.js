@@ -2,6 +2,7 @@
 // names a source, such as a plan and one of its schemes, and the form fetches what that holds.
 
 import { ApiError, call } from "../core/api.js";
+import { NO_CHECKS } from "../parts/calling-fields.js";
 import { address } from "./address.js";
 import { keep, newToken, recall } from "./kept.js";
 
@@ -19,33 +20,46 @@ export function choiceOf(result, { scheme, step }) {
   return result.alternatives.find((each) => each.scheme === (scheme ?? result.scheme));
 }
 
-export const designIdOf = (result, choice) =>
-  (result.alternatives?.find(({ scheme }) => scheme === choice.scheme) ?? result).design_id;
+/** The alternative whose design and rounds a choice uses. */
+export const schemeOf = (result, choice) =>
+  result.alternatives?.find(({ scheme }) => scheme === choice.scheme) ?? result;
 
-/** All that the plan was asked, with the design and the confidence of the choice. */
+export const fetchPlan = (id) => call(`v1/plans/${encodeURIComponent(id)}`);
+
+/** All that the plan was asked, with the design, the rounds and the confidence of the choice. */
 async function plannedSettings(source) {
-  const { request, result } = await call(`v1/plans/${encodeURIComponent(source.plan)}`);
+  const { request, result } = await fetchPlan(source.plan);
   const choice = result && choiceOf(result, source);
-  const design = choice && designIdOf(result, choice);
+  const { design_id: design, scheme, sizing, rounds = 2 } = choice ? schemeOf(result, choice) : {};
   if (!design) throw missing("the plan that this address names has no such design");
   const asked = Object.entries(request).filter(([name, v]) => v !== null && name !== "items");
-  return { ...Object.fromEntries(asked), confidence: choice.confidence ?? 0.99, design };
+  const found = { design, scheme, sizing, rounds, confidence: choice.confidence ?? 0.99 };
+  const plain = scheme === result.scheme && result.without_checks;
+  const checks = plain && [result, plain].map((each) => each.expected_tests);
+  return { ...NO_CHECKS, ...Object.fromEntries(asked), ...found, testsWithAndWithout: checks };
 }
 
-/** Opens `view` with this assay. A lab's own Cts are results, so the address only names them. */
-export function addressWithAssay(view, assay) {
+/**
+ * Opens `view` with this assay, and with any `other` settings. A lab's own Cts are results, so the
+ * address only names them.
+ */
+export function addressWithAssay(view, assay, other) {
   const loads = assay.loads?.cts ? { kept: newToken() } : assay.loads;
   if (loads?.kept) keep(`loads.${loads.kept}`, assay.loads);
-  return address(view, "", { assay: JSON.stringify({ ...assay, loads }) });
+  const query = { assay: JSON.stringify({ ...assay, loads }), other: JSON.stringify(other) };
+  return address(view, "", query);
+}
+
+function parsed(text) {
+  try {
+    return JSON.parse(text);
+  } catch {
+    throw missing("the settings in this address are cut short. Open the link again");
+  }
 }
 
 function assayIn(text) {
-  let assay;
-  try {
-    assay = JSON.parse(text);
-  } catch {
-    throw missing("the assay in this address is cut short. Open the link again");
-  }
+  const assay = parsed(text);
   if (!assay.loads?.kept) return assay;
   const loads = recall(`loads.${assay.loads.kept}`);
   if (loads) return { ...assay, loads };
@@ -57,7 +71,7 @@ function assayIn(text) {
  * own design, so any other `design` gets only the plan's assay and prevalence.
  */
 export async function settingsFrom(source, design) {
-  if (source.assay) return { assay: assayIn(source.assay) };
+  if (source.assay) return { ...parsed(source.other ?? "{}"), assay: assayIn(source.assay) };
   if (!source.plan) return {};
   const planned = await plannedSettings(source);
   if (!design || design === planned.design) return planned;

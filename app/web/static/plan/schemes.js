@@ -1,35 +1,12 @@
-// A plan in two rounds: the schemes side by side, any of which can be taken to the bench.
+// A plan in two rounds or more: the schemes side by side, any of which can be taken to the bench.
 
 import { bringUp, button, fill, h } from "../core/dom.js";
 import { count, counted, percent } from "../core/format.js";
 import { banner, bullets, card, lines } from "../parts/blocks.js";
-import { table } from "../parts/table.js";
-import { choiceOf, designIdOf } from "../state/sources.js";
-import { plannedCards } from "./design-cards.js";
-
-const SCHEMES = {
-  optimized: "Optimized pools",
-  array: "Array",
-  dorfman: "Dorfman",
-  individual: "Single testing",
-};
-
-const tests = (figures) =>
-  figures.expected_tests.toLocaleString("en-US", { maximumFractionDigits: 1 });
-
-/** A share that is short of all is never rounded up to it. */
-const share = (value, digits = 1) =>
-  `${Math.min(100 * value, 100 - 10 ** -digits).toFixed(digits)}%`;
-
-const sensitivity = (figures) => [
-  share(figures.sensitivity),
-  " ",
-  h(
-    "span",
-    { class: "hint unbroken" },
-    `(${figures.sensitivity_interval.map((end) => share(end)).join(" to ")})`,
-  ),
-];
+import { choiceOf, schemeOf } from "../state/sources.js";
+import { plannedCards, rangeCard } from "./design-cards.js";
+import { SCHEMES, share, tests } from "./figures.js";
+import { byRounds, bySize, checksCost, moreSensitivity, otherPrevalences } from "./trade-offs.js";
 
 function headline(request, plan) {
   const summary = bullets(plan.summary.split(/(?<=\.) (?=[A-Z])/));
@@ -42,6 +19,11 @@ function headline(request, plan) {
   const cost = `About ${counted(Math.round(plan.expected_tests), "test")}`;
   const gain = `${counted(request.n_items, "sample")}, finding ${share(plan.sensitivity)} of positives`;
   return banner("good", "Target met", `${cost} for ${gain}`, summary);
+}
+
+function yardstickNote({ stages: [first, second] }) {
+  const text = `Pools of ${first}, then of ${second}, then samples alone. For comparison only.`;
+  return h("p", { class: "hint" }, text);
 }
 
 function schemePanel(each, plan, most, useButton) {
@@ -58,53 +40,23 @@ function schemePanel(each, plan, most, useButton) {
     { class: "scheme stack tight", "aria-label": SCHEMES[each.scheme] },
     h("h3", {}, SCHEMES[each.scheme]),
     h("p", {}, h("span", { class: `tag ${kind}` }, standing)),
-    h("p", {}, h("strong", { class: "figure" }, tests(each)), " tests"),
+    h("p", {}, h("strong", { class: "figure" }, tests(each.expected_tests)), " tests"),
     bar,
     lines([
       ["Sensitivity", share(each.sensitivity)],
       ["Specificity", share(each.specificity, 2)],
-      ["Pools", count(each.n_pools)],
+      ["First pools", count(each.n_pools)],
       ["Largest pool", count(each.pool_size)],
-      ["Transfers", count(each.transfers)],
+      // A plan from an earlier release counted only the first round's transfers, and no rounds.
+      ["Transfers", count(Math.round(each.expected_transfers ?? each.transfers))],
+      ...(each.mean_rounds ? [["Mean rounds", each.mean_rounds.toFixed(1)]] : []),
     ]),
-    useButton(each, "Use this"),
+    each.stages ? yardstickNote(each) : useButton(each, "Use this"),
   );
 }
 
-function moreSensitivity(plan, useButton) {
-  const cells = (step) => [
-    useButton(step, "Use"),
-    sensitivity(step),
-    `${tests(step)} (+${(step.expected_tests - plan.expected_tests).toFixed(1)})`,
-    SCHEMES[step.scheme],
-    percent(step.confidence, 6),
-  ];
-  const title = "What more sensitivity would cost";
-  const headings = ["", "Sensitivity", "Tests", "Scheme", "Confidence"];
-  const steps = plan.more_sensitivity;
-  return steps.length > 0 && card(title, table(title, headings, steps.map(cells)));
-}
-
-function otherPrevalences(plan) {
-  const cells = ([name, figures]) => [
-    `${percent(figures.prevalence)} (${name})`,
-    tests(figures),
-    sensitivity(figures),
-    share(figures.specificity, 2),
-    count(figures.positives),
-  ];
-  const rows = [
-    ["half", plan.at_half_prevalence],
-    ["as planned", plan],
-    ["twice", plan.at_twice_prevalence],
-  ].filter(([, figures]) => figures);
-  const title = `${SCHEMES[plan.scheme]}, if the prevalence differs`;
-  const headings = ["Prevalence", "Tests", "Sensitivity", "Specificity", "Simulated positives"];
-  return card(title, table(title, headings, rows.map(cells)));
-}
-
 /** `chosen` is the address's query, which may name the scheme or the step that is in use. */
-export function twoRoundCards({ id, request, result: plan }, { chosen, onChoice }) {
+export function schemeCards({ id, request, result: plan }, { chosen, onChoice, inRounds }) {
   const inUse = h("div", { class: "stack" });
   const buttons = new Map();
 
@@ -116,12 +68,10 @@ export function twoRoundCards({ id, request, result: plan }, { chosen, onChoice 
   function use(choice) {
     const about =
       `${SCHEMES[choice.scheme]} at a confidence of ${percent(choice.confidence, 6)}: ` +
-      `${tests(choice)} tests, sensitivity ${share(choice.sensitivity)}`;
-    fill(
-      inUse,
-      h("h2", {}, about),
-      plannedCards(designIdOf(plan, choice), { plan: id, ...queryFor(choice) }),
-    );
+      `${tests(choice.expected_tests)} tests, sensitivity ${share(choice.sensitivity)}`;
+    const { design_id, sizing } = schemeOf(plan, choice);
+    const source = { plan: id, ...queryFor(choice) };
+    fill(inUse, h("h2", {}, about), sizing ? rangeCard(source) : plannedCards(design_id, source));
     for (const [each, control] of buttons) control.ariaPressed = String(each === choice);
   }
 
@@ -136,17 +86,24 @@ export function twoRoundCards({ id, request, result: plan }, { chosen, onChoice 
   }
 
   const most = Math.max(...plan.alternatives.map((each) => each.expected_tests));
-  const ordered = plan.alternatives.toSorted((a, b) => a.expected_tests - b.expected_tests);
+  const ordered = plan.alternatives.toSorted(
+    (a, b) => Boolean(a.stages) - Boolean(b.stages) || a.expected_tests - b.expected_tests,
+  );
   const panels = ordered.map((each) => schemePanel(each, plan, most, useButton));
-  const fair = "Pools and retests together, all on the same assay. Intervals below are 95%.";
+  const fair =
+    `For ${counted(request.n_items, "sample")}, over all rounds and on the same assay. ` +
+    "Intervals on this page are 95%.";
   const cards = [
     headline(request, plan),
     card("Side by side", h("div", { class: "schemes" }, panels), h("p", { class: "hint" }, fair)),
+    inUse,
+    bySize(plan),
+    byRounds(plan, inRounds),
+    checksCost(plan, request),
     moreSensitivity(plan, useButton),
     otherPrevalences(plan),
-    inUse,
   ];
   const choice = (plan.meets_target || chosen.scheme || chosen.step) && choiceOf(plan, chosen);
-  if (choice) use(choice);
+  if (choice && !choice.stages) use(choice);
   return cards;
 }
