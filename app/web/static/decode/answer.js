@@ -47,7 +47,7 @@ function provenance({ design, answer, assay }, { origin, settings }) {
     "How this was read",
     lines(entries),
     answer.read.ignored.length > 0 && leftOut(answer.read.ignored),
-    h("p", {}, h("a", { href: address("new-protocol", "", { decode: design.id }) }, "Keep these settings in a protocol")),
+    h("p", { class: "needs-operator" }, h("a", { href: address("new-protocol", "", { decode: design.id }) }, "Keep these settings in a protocol")),
   );
 }
 
@@ -87,6 +87,7 @@ export function answerCards(plate, picklistWells, { source, retests, saveReport 
     verdict(plate),
     source.setAside > 0 && notice("info", `Left out: ${aside} for another target, run or assay.`),
     h("div", { class: "spread" }, h("p", { class: "hint" }, subject), reports),
+    retests.roundCards(plate),
     panels,
     selection.element,
     sampleList(plate, wells, { sample: selectAndShow }, retests),

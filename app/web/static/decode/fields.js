@@ -9,6 +9,7 @@ import { FileReading } from "../files/reading.js";
 import { assayFields } from "../parts/assay.js";
 import * as calling from "../parts/calling-fields.js";
 import { layoutFields } from "../parts/layout.js";
+import { ROUNDS_HINT, RoundsField } from "../parts/rounds.js";
 import { GridField } from "./grid.js";
 import { KeptFileField } from "./kept-file.js";
 
@@ -25,6 +26,8 @@ export function decodeFields(onFile) {
       note(calling.CONFIDENCE_HINT),
       calling.clearingField(),
       calling.confirmField(),
+      new RoundsField(2),
+      note(ROUNDS_HINT),
     ],
     { all: true },
   );
@@ -63,7 +66,7 @@ export function decodeFields(onFile) {
   }
 
   function read() {
-    const chosen = rules.read();
+    const { rounds, ...chosen } = rules.read();
     const { kind, ...own } = chosen.assay;
     const { plate, well_order } = layout.read();
     const options = {
@@ -72,8 +75,9 @@ export function decodeFields(onFile) {
       ...Object.fromEntries(Object.entries(own).map(([name, value]) => [name, flat(value)])),
       ...chosen,
       assay: kind,
+      rounds_left: rounds - 1,
     };
-    return { ...readResults(), settings: { ...chosen, reading: reading.read() }, options };
+    return { ...readResults(), settings: { ...chosen, rounds, reading: reading.read() }, options };
   }
 
   return {

@@ -10,18 +10,24 @@ import { Retests } from "./retests.js";
 const subjectOf = (read, run, assay) =>
   JSON.stringify([read.target ?? read.column, read.sheet, run, cellOf(assay)]);
 
-const total = (books) => books.reduce((sum, book) => sum + book.results.size, 0);
+const total = (books) => books.reduce((sum, book) => sum + book.size, 0);
 
 export class RetestBooks {
   #books = new Map();
 
   constructor(onChange, typed = []) {
     this.onChange = onChange;
-    for (const [subject, each] of typed) this.#books.set(subject, new Retests(onChange, each));
+    for (const [subject, ...kept] of typed) {
+      this.#books.set(subject, new Retests(onChange, ...kept));
+    }
   }
 
   get typed() {
-    return [...this.#books].map(([subject, book]) => [subject, [...book.results]]);
+    return [...this.#books].map(([subject, book]) => [
+      subject,
+      [...book.results],
+      book.rounds.begun,
+    ]);
   }
 
   bookFor(read, run, assay) {
@@ -36,7 +42,7 @@ export class RetestBooks {
   }
 
   clear() {
-    for (const book of this.#books.values()) book.results.clear();
+    for (const book of this.#books.values()) book.clear();
   }
 
   /** Nothing in a second file need show that it is another plate. Gives false if left unanswered. */

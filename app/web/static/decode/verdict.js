@@ -38,9 +38,11 @@ function headline(plate, missing) {
 
 const STOPPED = { inconsistent: "Inconsistent", unresolved: "Unresolved" };
 
+export const isStopped = (answer) => levelOf(findingsOf(answer)) === "stop" || answer.status in STOPPED;
+
 function standing({ answer, faults, doubted }, missing) {
   const [level, { counts }] = [levelOf(findingsOf(answer)), answer];
-  if (level === "stop" || answer.status in STOPPED) {
+  if (isStopped(answer)) {
     const cause = faults?.length ? "A control failed" : (STOPPED[answer.status] ?? "Stop");
     return ["failed", `${cause}: do not report this plate`];
   }
@@ -63,6 +65,10 @@ export function verdict(plate) {
   const { answer, called, pools, samples } = plate;
   const missing = pools.filter((pool) => pool.state === "missing").length;
   const retested = samples.filter((sample) => sample.retested).length;
+  const later = [
+    retested > 0 && counted(retested, "retest result"),
+    plate.pooledAgain > 0 && counted(plate.pooledAgain, "follow-up pool"),
+  ].filter(Boolean);
   const [tone, state] = standing(plate, missing);
   return banner(
     tone,
@@ -76,7 +82,7 @@ export function verdict(plate) {
       "p",
       { class: "meaning" },
       !plate.faults?.length && MEANINGS[answer.status],
-      retested > 0 && ` This takes in ${counted(retested, "retest result")}.`,
+      later.length > 0 && ` This takes in ${later.join(" and ")}.`,
     ),
     findingsList(findingsOf(answer)),
   );

@@ -15,6 +15,7 @@ import { simulateExample } from "./example.js";
 import { decodeFields } from "./fields.js";
 import { DecodeHome, forgetDecode, lastDesignId } from "./home.js";
 import { readPlate } from "./plate-reading.js";
+import { isStopped } from "./verdict.js";
 
 export function decodeView() {
   const element = h("div", { class: "workspace" });
@@ -27,7 +28,7 @@ export function decodeView() {
   const empty = placeholder(
     "Which samples are positive?",
     "Choose the design that the pools were made with, and give their results.",
-    h("a", { class: "button", href: "#/example" }, "Decode a simulated example"),
+    h("a", { class: "button needs-operator", href: "#/example" }, "Decode a simulated example"),
   );
   const content = h("div", { class: "stack answer" }, empty);
   const guard = staleGuard(content, "Decode again", form.submit);
@@ -66,19 +67,27 @@ export function decodeView() {
       fetchWells(design, fields.layout.read()),
     ]).finally(() => shown || fill(content, empty));
     const book = own.books.bookFor(first.read, options.run, settings.assay);
-    let [answer, applied, retests, refusal] = [first, book.given(), book.snapshot(), null];
-    const sent = { ...options, retests: book.parameter(design) };
+    let [answer, applied, retests, refusal] = [first, book.testedAlone(), book.snapshot(), null];
+    const sent = {
+      ...options,
+      retests: book.parameter(design),
+      follow_ups: book.rounds.parameter(),
+      rounds_left: Math.max(1, options.rounds_left - book.rounds.completed),
+    };
     try {
-      if (applied.size) answer = await call(path, multipart(results, sent));
+      if (applied.size || book.rounds.begun.length) answer = await call(path, multipart(results, sent));
     } catch (error) {
-      if (error.code !== "invalid_retests") throw error;
+      if (!["invalid_retests", "invalid_follow_ups"].includes(error.code)) throw error;
       // The answer without them is shown, out of date, so that the wrong one can be corrected.
-      [applied, retests, refusal] = [new Map(), null, error];
+      [applied, retests, refusal] = [new Set(), null, error];
     }
     if (home !== own) return;
     const plate = readPlate(design, answer, settings.assay, applied);
-    const blamed = refusal && book.blamedBy(refusal, design);
-    if (refusal) plate.samples[blamed].blamed = true;
+    const blamed = refusal?.code === "invalid_retests" ? book.blamedBy(refusal, design) : null;
+    if (blamed !== null) plate.samples[blamed].blamed = true;
+    // No round is made from an answer that is out of date, or that must not be reported.
+    book.offer(retests !== book.snapshot() || isStopped(answer) ? { next_tests: [] } : answer, settings.rounds > 2);
+    plate.pooledAgain = refusal ? 0 : book.rounds.given().filter(({ samples }) => samples.length > 1).length;
     // Where a column had to be chosen, it is all that says which target this is.
     if (options.column) plate.target ??= answer.read.column;
     const cards = answerCards(plate, wells, {
@@ -91,7 +100,7 @@ export function decodeView() {
     fields.grid.markSuspects(origin ? [] : plate.pools.filter((pool) => pool.suspect));
     fill(content, cards);
     onChange();
-    if (refusal) throw book.refusal(blamed, refusal);
+    if (refusal) throw blamed === null ? book.rounds.refusal(refusal) : book.refusal(blamed, refusal);
     bringUp(cards[0]);
   }
 
