@@ -15,7 +15,7 @@ def test_a_fit_leads_to_a_plan_with_its_assay(visit, server, tmp_path):
     fit = server.client.post("/v1/assays/fit", json=LAB).json()
     expect(visitor.headline).to_contain_text(f"Pools of up to {fit['largest_pool']} ")
     assert [row[0] for row in visitor.cells("Agreement with single tests")] == ["5", "10", "20"]
-    assert b"supports a validation" in visitor.download("Report to print")
+    assert b"it is not a validation" in visitor.download("Report to print")
 
     visitor.link("Plan with this assay").click()
     expect(visitor.page.get_by_label("Ct of one copy")).to_have_value(

@@ -2,6 +2,8 @@
 
 import { decodeView } from "./decode/view.js";
 import { fitView } from "./fit/view.js";
+import { overviewView } from "./overview/view.js";
+import { forOperators } from "./parts/roles.js";
 import { classicalView } from "./plan/classical-view.js";
 import { designView } from "./plan/design-view.js";
 import { sheetView } from "./plan/sheet.js";
@@ -20,16 +22,17 @@ const ROUTES = new Map([
   ["run", { build: runView, title: "Run", tab: "runs" }],
   ["run-sheet", { build: runSheetView, title: "Pooling sheet", tab: "runs" }],
   ["sample", { build: sampleView, title: "Sample", tab: "runs" }],
-  ["new-protocol", { build: newProtocolView, title: "New protocol", tab: "runs" }],
+  ["new-protocol", { build: newProtocolView, title: "New protocol", tab: "runs", stores: "a protocol" }],
   ["protocol", { build: protocolView, title: "Protocol", tab: "runs" }],
+  ["overview", { build: overviewView, title: "Overview", tab: "overview" }],
   ["fit", { build: fitView, title: "Fit", tab: "fit" }],
-  ["plan", { build: planView, title: "Plan", tab: "plan" }],
-  ["array", { build: classicalView, title: "Array", tab: "plan" }],
-  ["design", { build: designView, title: "Design", tab: "plan" }],
+  ["plan", { build: planView, title: "Plan", tab: "plan", stores: "a plan" }],
+  ["array", { build: classicalView, title: "Array", tab: "plan", stores: "a design" }],
+  ["design", { build: designView, title: "Design", tab: "plan", stores: "a design" }],
   ["sheet", { build: sheetView, title: "Pooling sheet", tab: "plan" }],
   ["decode", { build: decodeView, title: "Decode", tab: "decode" }],
   ["example", { build: decodeView, title: "Decode", tab: "decode" }],
-  ["simulate", { build: simulateView, title: "Simulate", tab: "simulate" }],
+  ["simulate", { build: simulateView, title: "Simulate", tab: "simulate", stores: "a sweep" }],
 ]);
 
 // A view is built once and then only hidden, so that it keeps what was typed.
@@ -38,9 +41,9 @@ const views = new Map();
 function route(event) {
   const { view: wanted, id, part, query } = currentAddress();
   const name = ROUTES.has(wanted) ? wanted : "";
-  const { build, title, tab } = ROUTES.get(name);
+  const { build, title, tab, stores } = ROUTES.get(name);
   if (!views.has(build)) {
-    views.set(build, build());
+    views.set(build, stores ? forOperators(build(), stores) : build());
     document.querySelector("main").append(views.get(build).element);
   }
   const view = views.get(build);

@@ -84,7 +84,10 @@ export function fitResult(fit, body) {
   const report = () =>
     download("v1/assays/fit/import", { body, query: { format: "html" } }, "assay-fit.html");
   const onward = actions([["Report to print", report]]);
-  const plan = { class: "button primary", href: addressWithAssay("plan", fit.assay) };
+  const plan = {
+    class: "button primary needs-operator",
+    href: addressWithAssay("plan", fit.assay),
+  };
   onward.firstChild.prepend(h("a", plan, "Plan with this assay"));
   const origins = Object.values(fit.read).map(({ description }) => description);
   return [
