@@ -116,7 +116,7 @@ class AskedTest(BaseModel):
     tubes: list[int]
     wanted: dict[str, list[int]]  # by target, the tubes whose calls wait for it
     done: bool = False
-    answered: list[str] = Field(default_factory=list)  # the targets that have their result
+    answered: list[str] = Field(default_factory=list)  # the targets that no longer wait for it
 
     @property
     def awaited(self) -> dict[str, list[int]]:

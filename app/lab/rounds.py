@@ -53,17 +53,18 @@ def progress(run: Run) -> Progress:
     may_pool = rounds_left(run, number) > 1
     alone = {t: counted_follow_ups(run, t).alone for t in run.protocol.rules.targets if may_pool}
 
-    def is_done(test: AskedTest) -> bool:
-        if test.name in run.roster.lost or {*test.tubes} <= run.roster.untestable:
-            return True
-        return all(
-            test.name and {*tubes} <= alone.get(of, {}).keys() | run.roster.not_pooled
-            for of, tubes in test.awaited.items()
-        )
+    def as_it_stands(test: AskedTest) -> AskedTest:
+        """A pool is of no more use to a target once its samples in doubt were tested alone."""
+        answered = given[test.name or run.samples[test.tubes[0]]] | {
+            target
+            for target, tubes in test.wanted.items()
+            if test.name and {*tubes} - run.roster.not_pooled <= alone.get(target, {}).keys()
+        }
+        is_gone = test.name in run.roster.lost or {*test.tubes} <= run.roster.untestable
+        done = is_gone or answered >= test.wanted.keys()
+        return test.model_copy(update={"answered": sorted(answered), "done": done})
 
-    answered = (sorted(given[test.name or run.samples[test.tubes[0]]]) for test in asked)
-    asked = [t.model_copy(update={"answered": of}) for t, of in zip(asked, answered, strict=True)]
-    asked = [test.model_copy(update={"done": is_done(test)}) for test in asked]
+    asked = list(map(as_it_stands, asked))
     return Progress(number, asked, may_pool and not all(test.done for test in asked))
 
 
