@@ -62,4 +62,4 @@ def _store(turn: Turn, spec: PlanSpec, design: Design, name: str | None) -> str:
     # Labelled items are for people, who would misread pools that count from 0.
     pools = spec.items and [f"P{number + 1}" for number in range(design.n_pools)]
     labelled = Design.from_pools(design.pools(), design.n_items, spec.items, pools)
-    return turn.store.designs.put(labelled, name)[0].id
+    return turn.store.designs.put(labelled, name, planned=True)[0].id

@@ -8,7 +8,7 @@ from typing import Self
 import numpy as np
 
 from app.engine.design import Design
-from app.engine.families.quality import assess
+from app.engine.families.quality import mistakes
 from app.engine.planner.sizing import design_for
 from app.errors import InvalidInput, quote
 from app.files.cells.wells import Layout, PlateSize, lay_out, named_wells, parse_well
@@ -75,7 +75,7 @@ def sized_design(rules: Rules, priors: Sequence[Mapping[str, float]]) -> tuple[D
 
 def weaknesses(protocol: Protocol) -> list[str]:
     rules = protocol.rules
-    warnings = [] if rules.sizing else assess(protocol.design).warnings
+    warnings = [] if rules.sizing else mistakes(protocol.design)
     if rules.reads_cts and not rules.must_amplify:
         blind = (
             "With no internal control and no positive control, a failed plate looks like a "

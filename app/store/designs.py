@@ -38,15 +38,23 @@ class Designs:
         self._exists = Existence(redis)
 
     def put(
-        self, design: Design, name: str | None = None, recipe_warnings: Sequence[str] = ()
+        self,
+        design: Design,
+        name: str | None = None,
+        recipe_warnings: Sequence[str] = (),
+        *,
+        planned: bool = False,
     ) -> tuple[DesignRecord, bool]:
-        """Store a design, and say whether it is new. A name replaces any earlier one."""
+        """Store a design, and say whether it is new. A name replaces any earlier one.
+
+        A `planned` design gets no warnings, since its plan's figures allow for its weaknesses.
+        """
         quality = assess(design)
         facts = {
             "n_items": design.n_items,
             "n_pools": design.n_pools,
             "four_cycles": int(quality.four_cycles),
-            "warnings": [*recipe_warnings, *quality.warnings],
+            "warnings": [] if planned else [*recipe_warnings, *quality.warnings],
         }
         fields = {"format": FORMAT, "facts": json.dumps(facts)}
         key, now = keys.design(design.id), time.time()

@@ -22,6 +22,7 @@ def test_every_alternative_is_stored_under_the_plans_name_and_can_be_decoded(cli
     for each in result["alternatives"]:
         design = client.get(f"/v1/designs/{each['design_id']}").json()
         assert design["name"].startswith("=Ward <3>")
+        assert design["warnings"] == []
         assert sum(map(len, design["pools"])) == each["transfers"]
         request = {"design": {"id": each["design_id"]}, "outcomes": [0] * each["n_pools"]}
         request |= {"assay": PLAN["assay"], "prevalence": 0.1, "confidence": each["confidence"]}
