@@ -4,6 +4,7 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 from app.errors import quote
+from app.files.cells.problems import plainly
 
 _MOST_SHOWN = 3
 
@@ -51,7 +52,7 @@ def _reason(error: Mapping[str, Any]) -> str:
         case "model_attributes_type" | "model_type" | "dict_type":
             reason = "should be a JSON object"
         case _:
-            reason = str(error["msg"]).removeprefix("Input ")
+            reason = plainly(error["msg"]).removeprefix("Input ")
     reason = reason[0].lower() + reason[1:]
     return reason if isinstance(value, dict | list | bytes) else f"{reason}, not {_literal(value)}"
 
