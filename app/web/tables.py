@@ -54,7 +54,7 @@ def tables_module() -> bytes:
 
 
 def _described(name: str, field: FieldInfo) -> dict[str, Any]:
-    hint = (field.description or "").replace("`", "").replace("in items", "in samples")
+    hint = (field.description or "").replace("`", "")
     return shown(name, field)._asdict() | {
         "name": name,
         "hint": _HINTS.get(name, hint),

@@ -47,7 +47,7 @@ class Exported(Posted):
         self._rules = rules = run.protocol.rules
         self._assays, self.matching = assays_of(rules), matching
         pools = [name for pool in run.pools for name in (pool.name, pool.label)]
-        sought = Expected(
+        expected = Expected(
             names=[*(retest_tubes(run) if retests else pools), *(c.name for c in rules.controls)],
             targets=rules.measured,
             prefer_ct=rules.reads_cts,
@@ -55,7 +55,7 @@ class Exported(Posted):
             by_item=retests,
             plate=run.protocol.pools.size,
         )
-        self._export = read_export(data, options, limits, sought)
+        self._export = read_export(data, options, limits, expected)
         self._names = self._names_in_file(retests, target)
         self.wells = self._joined(numbered=any(pool.spot.plate > 1 for pool in run.pools))
         what = f"{counted(len(self.wells), 'well')} for {listing(self._names)}"

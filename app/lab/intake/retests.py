@@ -150,6 +150,6 @@ def _readings(
         lacks_control = control and control.target not in given.outcomes
         if not typed:  # a blank cell withdraws nothing
             well.outcomes = {name: of for name, of in well.outcomes.items() if of is not None}
-        elif lacks_control and all(never_inhibited(run, tube) for tube in tubes):
+        elif lacks_control and len(tubes) == 1 and never_inhibited(run, tubes[0]):
             well.void = []
     return wells

@@ -74,9 +74,9 @@ def unlisting(summary: RunSummary, terms: Iterable[str] = ()) -> list[Command]:
     ]
 
 
-def runs_with(redis: Connection, sought: str, index: str) -> list[str]:
+def runs_with(redis: Connection, wanted: str, index: str) -> list[str]:
     """The ids in `index` that have this term, newest first."""
-    return within(redis, {run_id for run_id, _ in _holders(redis, sought)}, index, ALWAYS)
+    return within(redis, {run_id for run_id, _ in _holders(redis, wanted)}, index, ALWAYS)
 
 
 def runs_with_sample(redis: Connection, barcode: str, *, ignore_case: bool) -> set[str]:
@@ -97,10 +97,10 @@ def within(redis: Connection, ids: set[str], index: str, span: Span) -> list[str
     return [run_id for _, run_id in sorted(kept, reverse=True)]
 
 
-def _holders(redis: Connection, sought: str) -> list[tuple[str, str]]:
+def _holders(redis: Connection, wanted: str) -> list[tuple[str, str]]:
     """Each run's id, and how it spells the barcode."""
-    members = redis.zrangebylex(keys.RUN_TERMS, f"[{sought}", f"({sought}~")
-    parts = (member.removeprefix(sought).partition(" ") for member in members)
+    members = redis.zrangebylex(keys.RUN_TERMS, f"[{wanted}", f"({wanted}~")
+    parts = (member.removeprefix(wanted).partition(" ") for member in members)
     return [(run_id, space + spelling) for run_id, space, spelling in parts]
 
 

@@ -124,6 +124,13 @@ def test_a_rounds_tests_stand_until_each_has_a_result(client, pooled):
     assert called(work(client, lost, **TRUTH), "FluA", "positive") == ["S3"]
 
 
+def test_a_negative_pool_needs_its_internal_control(client, pooled):
+    read = follow_up(pooled) | {"IC": {}}
+    last = ok(post(client, pooled, read, "retests"))
+    assert called(last, "FluA", "retest") == barcodes(16)
+    assert "internal_control_failed" in codes(last)
+
+
 def test_a_name_never_comes_to_mean_other_samples(client, pooled):
     again = ok(post(client, pooled, outcomes(pooled, FluA=["S20"])))
     assert not {t["name"] for t in again["next_tests"]} & {t["name"] for t in pooled["next_tests"]}

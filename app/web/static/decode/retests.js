@@ -111,7 +111,7 @@ export class Retests {
   }
 
   refusal(sample, { message }) {
-    const reason = message.replace(/^retests: /, "").replace(/\bitem(?= ['"\d])/, "sample");
+    const reason = message.replace(/^retests: /, "");
     return new InputError(this.#boxes.get(sample), sentence(reason));
   }
 }
