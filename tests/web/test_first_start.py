@@ -13,6 +13,6 @@ def test_the_page_shows_how_far_a_first_start_is_and_then_goes_on(visit, tmp_pat
         notice = user.page.locator("#starting")
         expect(notice).to_contain_text(f"1 of {len(GROUPS)} parts are ready")
         server.compile(*GROUPS)
-        expect(user.button("Simulate the retests")).to_be_visible()
+        expect(user.button("Simulate round 2")).to_be_visible()
         expect(notice).to_be_hidden()
         user.page.goto("about:blank")
