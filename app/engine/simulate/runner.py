@@ -5,17 +5,14 @@ from dataclasses import replace
 
 import numpy as np
 
-from app.engine.answer import DecodeOptions
 from app.engine.core.arrays import Totals
 from app.engine.counts import Counts
-from app.engine.decode.plate import policy_of, tests_of
-from app.engine.decode.reasons import WORTH_A_TEST, Estimates, find_reasons
 from app.engine.decoders import Auto, Bp, Peeling
-from app.engine.evidence.readings import Readings
 from app.engine.simulate.calls import bp_sheets, peeling_sheets
 from app.engine.simulate.decoded import Decoded, decode_trials
 from app.engine.simulate.experiment import Experiment
 from app.engine.simulate.hierarchy import hierarchy_trials
+from app.engine.simulate.retest_counts import retest_counts
 from app.engine.simulate.rounds import work_trials
 from app.engine.simulate.scoring import (
     DEFECTIVES,
@@ -60,24 +57,8 @@ def score(experiment: Experiment, decoded: Decoded) -> Counts:
     sheet[:, MISSES] = (actual & ~called).sum(axis=1)
     sheet[:, FALSE_ALARMS] = (called & ~actual).sum(axis=1)
     if isinstance(experiment.decoder, Auto):
-        sheet[:, RETESTS] = _retests(experiment, decoded)
+        sheet[:, RETESTS] = retest_counts(experiment, decoded)
     return _total(sheet, experiment.design.n_items)
-
-
-def _retests(experiment: Experiment, decoded: Decoded) -> Totals:
-    """The length of each trial's retest list. Most plates of counts are proved, and have none."""
-    design, options = experiment.design, DecodeOptions(experiment.assay)
-    lengths, none = np.zeros(len(decoded.values), np.int64), np.zeros(design.n_items, np.bool_)
-    rows = np.flatnonzero(~decoded.certain.all(axis=1))
-    tests = tests_of(design, options, design, Readings.one_each(np.zeros(design.n_pools)))
-    positive = experiment.assay.positive(np.asarray(decoded.values[rows], np.float64))
-    policy = policy_of(options)
-    for row, signals in zip(rows.tolist(), positive, strict=True):
-        beliefs = decoded.posteriors[row], decoded.certain[row]
-        estimates = Estimates(*beliefs, none, none, bool(decoded.gave_up[row]))
-        reasons = find_reasons(tests._replace(positive=signals), estimates, policy)
-        lengths[row] = np.count_nonzero(reasons >= WORTH_A_TEST)
-    return lengths
 
 
 def _total(sheet: Totals, n_items: int) -> Counts:
