@@ -11,7 +11,7 @@ from app.store import keys
 from app.store.backups import backup
 from app.store.lab.runs import Runs
 from tests.bodies import refusal, sweep
-from tests.day import called, change, export, ok, outcomes, post, rack, start_run
+from tests.day import called, change, export, ok, outcomes, post, rack, start_run, work
 from tests.processes import Server, is_alive, wait_for
 
 KEY = "the-bench-key"
@@ -109,6 +109,17 @@ def test_a_run_that_was_stored_in_format_2_keeps_its_calls(keyed):
     assert (called(run, "FluA", "positive"), len(called(run, "RSV", "negative"))) == (["OLD5"], 16)
     after = ok(post(keyed.client, run, {"FluA": {"OLD5": 25}}, "retests"))
     assert [target["entry"] for target in after["targets"].values()] == [2, 1]
+
+
+def test_a_run_that_was_stored_in_format_3_is_finished_from_the_middle_of_a_round(start_server):
+    """The file is the backup of an invented run. It must never be written again."""
+    server, saved = start_server(), Path(__file__).with_name("format-3.jsonl")
+    assert main(["restore", str(saved), "--data-dir", str(server.data_dir)]) == 0
+    (found,) = ok(server.client.get("/v1/runs?sample=MENDED"))["results"]
+    run = ok(server.client.get(f"/v1/runs/{found['id']}"))
+    assert (run["round"], len(run["next_tests"]), run["history"][1]["withdrawn"]) == (2, 2, True)
+    assert len(ok(server.client.get("/v1/results?limit=100"))["results"]) == 64
+    assert called(work(server.client, run, FluA=["KEPT3"]), "Virus", "positive") == ["KEPT3"]
 
 
 def test_a_run_knows_its_size_and_a_long_one_is_read_and_deleted_by_a_request_process(keyed):
