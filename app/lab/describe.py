@@ -255,6 +255,7 @@ def _given(run: Run, entry: int) -> dict[tuple[str, ...], bool]:
 
 
 def describe_sample(run: Run, tube: int) -> RunSample:
+    """This and the next are kept for programs that were written against a release."""
     return describe_samples(run, [tube], releases_of(run))[0]
 
 
