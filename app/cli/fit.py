@@ -39,7 +39,13 @@ def _add_options(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    from app.cli.local_files import environment_limits, explained, output_format, read_input
+    from app.cli.local_files import (
+        environment_limits,
+        explained,
+        output_format,
+        print_findings,
+        read_input,
+    )
     from app.files.fitting import FitOptions, fit_files
     from app.lab.reports.fit import write_fit_report
 
@@ -62,6 +68,5 @@ def run(args: argparse.Namespace) -> int:
         Path(args.output).write_bytes(content)
     else:
         sys.stdout.buffer.write(content)
-    for finding in fit.findings:
-        print(f"qgt: {finding.level}: {finding.message}", file=sys.stderr)
+    print_findings(fit.findings)
     return 0

@@ -12,6 +12,7 @@ from pydantic import ValidationError
 
 from app.errors import InvalidInput, QgtError
 from app.files.cells.problems import first_fault
+from app.findings import Finding
 from app.limits import Limits
 
 # A user's own text is in quotes, which the first arm passes over.
@@ -22,6 +23,11 @@ _PARAMETER = re.compile(
 
 def read_input(path: str) -> bytes:
     return sys.stdin.buffer.read() if path == "-" else Path(path).read_bytes()
+
+
+def print_findings(findings: Iterable[Finding]) -> None:
+    for finding in findings:
+        print(f"qgt: {finding.level}: {finding.message}", file=sys.stderr)
 
 
 def output_format(args: argparse.Namespace, inputs: Iterable[str], formats: Sequence[str]) -> str:

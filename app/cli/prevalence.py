@@ -32,7 +32,7 @@ def _add_options(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    from app.cli.local_files import environment_limits, explained, read_input
+    from app.cli.local_files import environment_limits, explained, print_findings, read_input
     from app.files.surveys import SurveyOptions, prevalence_from_file
 
     flags = flags_for(SurveyOptions.model_fields)
@@ -40,6 +40,5 @@ def run(args: argparse.Namespace) -> int:
         options = SurveyOptions.model_validate(given(args, flags))
         answer = prevalence_from_file(read_input(args.file), options, environment_limits())
     sys.stdout.buffer.write(answer.model_dump_json().encode() + b"\n")
-    for finding in answer.findings:
-        print(f"qgt: {finding.level}: {finding.message}", file=sys.stderr)
+    print_findings(answer.findings)
     return 0

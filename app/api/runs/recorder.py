@@ -183,22 +183,21 @@ class Recorder:
             reason=delivery.reason,
         )
         if not upload.typed:
-            event.warnings += [
-                check("file_seen_before", t) for t in self._seen_before(event, run_id)
-            ]
+            event.warnings += self._seen_before(event, run_id)
         return event
 
-    def _seen_before(self, event: Event, run_id: str | None) -> list[str]:
+    def _seen_before(self, event: Event, run_id: str | None) -> list[Finding]:
         for mark, sameness in (
             (event.upload.sha256, "is identical to"),
             (event.likeness, "has the same Cts as"),
         ):
             twins = self.service.store.runs.with_file(mark, 4) if mark else []
             if others := [f"{twin.code} ({twin.id})" for twin in twins if twin.id != run_id]:
-                return [
+                text = (
                     f"This file {sameness} one that was sent to another run: {', '.join(others)}. "
                     "Check that it is this run's."
-                ]
+                )
+                return [check("file_seen_before", text)]
         return []
 
 

@@ -4,7 +4,7 @@ from typing import Any, Literal
 
 from pydantic import Field
 
-from app.files.results.options import Text, Texts
+from app.files.results.options import Text, Texts, repeatable
 from app.files.tables.source import SourceOptions
 
 
@@ -17,20 +17,10 @@ class CtOptions(SourceOptions):
         default=None, description="The target or dye to read, where a file has several."
     )
     target_column: Text | None = _heading("the targets")
-    ignore_column: Texts = Field(
-        default=(), description="The heading of a column to leave unread. May be repeated."
-    )
-    negative: Texts = Field(
-        default=(), description="A further text that means no amplification. May be repeated."
-    )
-    no_result: Texts = Field(
-        default=(), description="A further text that means no result. May be repeated."
-    )
-    valid: Texts = Field(
-        default=(),
-        description="A further flag that is harmless, so that the well's result is used. May "
-        "be repeated.",
-    )
+    ignore_column: Texts = repeatable("The heading of a column to leave unread")
+    negative: Texts = repeatable("A further text that means no amplification")
+    no_result: Texts = repeatable("A further text that means no result")
+    valid: Texts = repeatable("A further flag that is harmless, so that the well's result is used")
 
 
 class FitOptions(CtOptions):

@@ -22,7 +22,7 @@ def _heading(of: str) -> Any:
     return Field(default=None, description=f"The heading of the column of {of}. Default: detected.")
 
 
-def _texts(that: str) -> Any:
+def repeatable(that: str) -> Any:
     return Field(default=(), description=f"{that}. May be repeated.")
 
 
@@ -36,11 +36,11 @@ class ReadingOptions(SourceOptions):
     plate_column: Text | None = _heading("plates")
     target_column: Text | None = _heading("targets")
     status_column: Text | None = _heading("flags, such as Invalid")
-    ignore_column: Texts = _texts("The heading of a column that has no bearing on the results")
-    negative: Texts = _texts("A further text that means negative, or no amplification")
-    positive: Texts = _texts("A further text that means positive")
-    no_result: Texts = _texts("A further result or flag that means no result")
-    valid: Texts = _texts(
+    ignore_column: Texts = repeatable("The heading of a column that has no bearing on the results")
+    negative: Texts = repeatable("A further text that means negative, or no amplification")
+    positive: Texts = repeatable("A further text that means positive")
+    no_result: Texts = repeatable("A further result or flag that means no result")
+    valid: Texts = repeatable(
         "A further flag or remark that is harmless, so that the well's result is used"
     )
     blank: Literal["negative", "no_result"] | None = Field(
